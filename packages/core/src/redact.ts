@@ -1,0 +1,6 @@
+/** Removes the given secrets, and the credentials of any URL, from text about to be shown. */
+export function redact(text: string, secrets: readonly (string | undefined)[] = []): string {
+  let safe = text.replace(/(:\/\/)[^\s/]{1,2048}@/g, '$1***@');
+  for (const secret of secrets) if (secret) safe = safe.replaceAll(secret, '***');
+  return safe;
+}

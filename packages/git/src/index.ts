@@ -1,0 +1,3 @@
+export * from './object-reader';
+export * from './revision-trees';
+export * from './run-git';

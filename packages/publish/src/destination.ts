@@ -1,0 +1,65 @@
+import type { Readable } from 'node:stream';
+import type { FileRecord, ReleaseRecord } from '@orb/core';
+
+/** A file on this machine, hashed. */
+export interface Artifact extends FileRecord {
+  readonly path: string;
+  readonly executable: boolean;
+}
+
+export interface ReleaseContent {
+  readonly record: ReleaseRecord;
+  /** Markdown, already escaped. */
+  readonly notes: string;
+  readonly artifacts: readonly Artifact[];
+}
+
+/** The files of one release at one destination. */
+export interface StoredFiles {
+  /** Every file there, checksum files and `release.json` included. */
+  names(): Promise<string[]>;
+  open(name: string): Promise<Readable>;
+  /**
+   * Its `release.json`. A published release lacks one if another tool made it. A prepared one has
+   * one only once all of its files are in place.
+   */
+  record(): Promise<ReleaseRecord | undefined>;
+}
+
+export interface PublishedRelease extends StoredFiles {
+  /** A path or URL for people. */
+  readonly location: string;
+}
+
+/** One job's attempt at a release, not yet visible. Several may exist for one tag. */
+export interface PreparedRelease extends StoredFiles {
+  readonly tag: string;
+  readonly createdAt: Date;
+  /**
+   * Makes all files visible in one step. Succeeds if the tag is, or meanwhile becomes, published
+   * with the same bytes; fails with `bytes-differ` if with others. Either way the attempt is gone.
+   */
+  publish(): Promise<PublishedRelease>;
+  /** Removes the attempt. It never removes a published release, and may be repeated. */
+  discard(): Promise<void>;
+}
+
+/** A place where releases are published. Nothing here can replace or delete a published file. */
+export interface Destination {
+  /** Fails if publishing here cannot work: no credentials, no rights. Leaves nothing behind. */
+  checkAccess(): Promise<void>;
+  /** Fails if this destination cannot hold these artifacts under these names. Uses no network. */
+  checkFiles(files: readonly FileRecord[]): void;
+  /** Stores the files unseen and checks what arrived. A failure withdraws the attempt. */
+  prepare(content: ReleaseContent): Promise<PreparedRelease>;
+  /** Every attempt that this tool made here, on any machine, whole or not. */
+  prepared(): Promise<PreparedRelease[]>;
+  published(tag: string): Promise<PublishedRelease | undefined>;
+  /** The tags of all published releases. */
+  publishedTags(): Promise<string[]>;
+}
+
+/** Where a destination is, with every default resolved: plain data that a lock file can hold. */
+export type DestinationAddress =
+  | { readonly type: 'directory'; readonly path: string }
+  | { readonly type: 'github'; readonly repository: string; readonly apiUrl: string };

@@ -1,0 +1,26 @@
+// Runs before every test file: no test sees the machine's git configuration, CI or credentials.
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll } from 'vitest';
+
+const AMBIENT = /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|CARGO_TARGET_DIR$|FORCE_COLOR$|npm_)|_proxy$/i;
+const ambient = Object.entries(process.env).filter(([name]) => AMBIENT.test(name));
+for (const [name] of ambient) Reflect.deleteProperty(process.env, name);
+
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'orb-test-')));
+Object.assign(process.env, {
+  ORB_TEST_SCRATCH: scratch,
+  // Installing packages needs the machine's way to the registry.
+  ORB_TEST_NETWORK_ENV: JSON.stringify(
+    ambient.filter(([name]) => /_proxy$|^npm_config/i.test(name)),
+  ),
+  XDG_CACHE_HOME: join(scratch, 'cache'),
+  GIT_CONFIG_GLOBAL: '/dev/null',
+  GIT_CONFIG_NOSYSTEM: '1',
+  NX_DAEMON: 'false',
+  NX_NO_CLOUD: 'true',
+  NO_COLOR: '1',
+});
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));

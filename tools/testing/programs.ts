@@ -1,0 +1,24 @@
+import { spawnSync } from 'node:child_process';
+import type { TestContext } from 'vitest';
+
+const found = new Map<string, boolean>();
+
+export function hasProgram(program: string): boolean {
+  if (!found.has(program)) {
+    found.set(program, spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0);
+  }
+  return found.get(program) === true;
+}
+
+/** Skips the test with the reason where something is missing; under CI that is a failure. */
+export function requireThat(context: TestContext, present: boolean, reason: string): void {
+  if (present) return;
+  if (process.env.CI === 'true') throw new Error(reason);
+  context.skip(reason);
+}
+
+export function requirePrograms(context: TestContext, ...programs: string[]): void {
+  for (const program of programs) {
+    requireThat(context, hasProgram(program), `${program} is not installed`);
+  }
+}
