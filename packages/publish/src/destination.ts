@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { FileRecord, ReleaseRecord } from '@orb/core';
+import type { FileRecord, ReleaseRecord, Reporter } from '@orb/core';
 
 /** A file on this machine, hashed. */
 export interface Artifact extends FileRecord {
@@ -29,6 +29,8 @@ export interface StoredFiles {
 export interface PublishedRelease extends StoredFiles {
   /** A path or URL for people. */
   readonly location: string;
+  /** The digest of one stored file: the host's own where it gives one, else from its bytes. */
+  sha256(name: string): Promise<string>;
 }
 
 /** One job's attempt at a release, not yet visible. Several may exist for one tag. */
@@ -54,8 +56,9 @@ export interface Destination {
   prepare(content: ReleaseContent): Promise<PreparedRelease>;
   /** Every attempt that this tool made here, on any machine, whole or not. */
   prepared(): Promise<PreparedRelease[]>;
+  /** Never cached. */
   published(tag: string): Promise<PublishedRelease | undefined>;
-  /** The tags of all published releases. */
+  /** The tags of all published releases. It may miss what other jobs published since `prepared`. */
   publishedTags(): Promise<string[]>;
 }
 
@@ -63,3 +66,28 @@ export interface Destination {
 export type DestinationAddress =
   | { readonly type: 'directory'; readonly path: string }
   | { readonly type: 'github'; readonly repository: string; readonly apiUrl: string };
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** How long to bear with a slow or failing host. Times are in milliseconds. */
+export interface Patience {
+  /** How often one operation is tried in all. */
+  readonly tries: number;
+  /** The first pause after a failure; each later one is twice as long. */
+  readonly backoff: number;
+  /** How long a connection may stay silent. */
+  readonly stall: number;
+  /** The longest that one operation waits, in all, for a rate limit to lift. */
+  readonly rateLimitWait: number;
+  /** The least time between two writes. */
+  readonly writeSpacing: number;
+  sleep(milliseconds: number): Promise<void>;
+}
+
+export interface DestinationOptions {
+  readonly env: Environment;
+  readonly reporter: Reporter;
+  /** Turn off for an address that the user did not configure, such as one from a lock file. */
+  readonly sendToken?: boolean;
+  readonly patience?: Partial<Patience>;
+}

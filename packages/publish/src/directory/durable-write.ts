@@ -1,0 +1,46 @@
+import { open } from 'node:fs/promises';
+import { type Progress, hasCode } from '@orb/core';
+import { Meter, readChunks } from '../hashing';
+import { type ReleaseFile, requireUnchanged } from '../release-files';
+
+const FLUSH_BYTES = 64 * 1024 * 1024;
+
+/** Writes a new file through to the disk, and checks the bytes written against their digest. */
+export async function writeDurably(
+  file: ReleaseFile,
+  path: string,
+  progress: Progress,
+): Promise<void> {
+  const target = await open(path, 'wx', 'path' in file && file.executable ? 0o777 : 0o666);
+  try {
+    const meter = new Meter();
+    let flushing = Promise.resolve();
+    let flushed = 0;
+    for await (const chunk of 'path' in file ? readChunks(file.path) : [file.bytes]) {
+      // Writing and flushing run on other threads while this one hashes.
+      const writing = target.writeFile(chunk);
+      meter.add(chunk);
+      await writing;
+      progress.advance(chunk.length);
+      if (meter.size - flushed < FLUSH_BYTES) continue;
+      flushed = meter.size;
+      flushing = flushing.then(() => target.datasync());
+      flushing.catch(() => undefined);
+    }
+    await flushing;
+    requireUnchanged(file, meter.digest());
+    await target.sync();
+  } finally {
+    await target.close();
+  }
+}
+
+/** Makes a folder's entries survive a power cut, where the system can. */
+export async function syncFolder(path: string): Promise<void> {
+  try {
+    const folder = await open(path);
+    await folder.sync().finally(() => folder.close());
+  } catch (error) {
+    if (!hasCode(error, 'EINVAL', 'ENOTSUP', 'EISDIR', 'EPERM', 'EACCES')) throw error;
+  }
+}

@@ -1,0 +1,73 @@
+import {
+  type FileRecord,
+  LIMITS,
+  RECORD_FILE,
+  ReleaseError,
+  type ReleaseRecord,
+  SUMS_FILE,
+  checksumLine,
+  formatDocument,
+  parseReleaseRecord,
+  tooLarge,
+} from '@orb/core';
+import { checksumFileName } from './artifact-names';
+import type { Artifact, ReleaseContent } from './destination';
+import { type Digest, Meter } from './hashing';
+
+export interface GeneratedFile extends FileRecord {
+  readonly bytes: Buffer;
+}
+
+export type ReleaseFile = Artifact | GeneratedFile;
+
+function generated(name: string, text: string): GeneratedFile {
+  const bytes = Buffer.from(text);
+  return { name, bytes, ...new Meter().add(bytes).digest() };
+}
+
+/** Every file of a release, in the order to store them: the record last, as proof of the rest. */
+export function releaseFiles({ artifacts, record }: ReleaseContent): ReleaseFile[] {
+  return [
+    ...artifacts,
+    ...artifacts.map((file) => generated(checksumFileName(file.name), checksumLine(file))),
+    generated(SUMS_FILE, artifacts.map(checksumLine).join('')),
+    generated(RECORD_FILE, formatDocument(record)),
+  ];
+}
+
+export function releaseFileNames(artifacts: readonly FileRecord[]): string[] {
+  const names = artifacts.map((file) => file.name);
+  return [...names, ...names.map(checksumFileName), SUMS_FILE, RECORD_FILE];
+}
+
+export function totalSize(files: readonly FileRecord[]): number {
+  return files.reduce((sum, file) => sum + file.size, 0);
+}
+
+export function artifactChanged(file: FileRecord, detail: string): ReleaseError {
+  return new ReleaseError(
+    'artifact-changed',
+    `${file.name} changed after it was hashed: ${detail}.`,
+    'Make sure that nothing writes to the file once the build has ended, then run the command again.',
+  );
+}
+
+export function requireUnchanged(file: FileRecord, now: Digest): void {
+  if (now.sha256 !== file.sha256) {
+    throw artifactChanged(file, `expected ${file.sha256}, got ${now.sha256}`);
+  }
+}
+
+export async function readRecord(
+  stream: AsyncIterable<Buffer>,
+  source: string,
+): Promise<ReleaseRecord> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > LIMITS.documentBytes) throw tooLarge(source, LIMITS.documentBytes);
+    chunks.push(chunk);
+  }
+  return parseReleaseRecord(Buffer.concat(chunks), source);
+}
