@@ -64,3 +64,9 @@ export function describeReason(reason: Reason): string {
       return `${chain}: ${reason.detail}`;
   }
 }
+
+export type ExplainedReason = Reason & { readonly summary: string };
+
+export function explained(reason: Reason): ExplainedReason {
+  return { ...reason, summary: describeReason(reason) };
+}

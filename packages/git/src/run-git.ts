@@ -9,6 +9,7 @@ export interface GitOptions {
    * so that killing our job neither leaves a lock file nor cuts an atomic update in half.
    */
   readonly writesRefs?: boolean;
+  readonly timeoutMs?: number | undefined;
 }
 
 export interface GitResult {
@@ -64,7 +65,16 @@ export function tryGit(
     const stderr: Buffer[] = [];
     child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
     child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
+    const giveUp = (): void => {
+      stderr.push(Buffer.from('\nno answer in time'));
+      child.kill();
+      // A helper such as ssh can outlive git and hold these open.
+      child.stdout.destroy();
+      child.stderr.destroy();
+    };
+    const timer = options.timeoutMs ? setTimeout(giveUp, options.timeoutMs).unref() : undefined;
     child.on('error', (error) => reject(gitUnavailable(error)));
+    child.on('close', () => clearTimeout(timer));
     child.on('close', (status) =>
       resolve({
         status: status ?? 128,

@@ -1,0 +1,44 @@
+import * as v from 'valibot';
+import { parseDocument } from './document';
+import { commitSchema, fileRecordSchema } from './release-record';
+import { parseTag } from './tag';
+import { isComponentName } from './tag-grammar';
+
+const source = v.variant('type', [
+  v.object({ type: v.literal('directory'), path: v.string() }),
+  v.object({
+    type: v.literal('github'),
+    repository: v.pipe(v.string(), v.regex(/^[\w.-]+\/[\w.-]+$/)),
+    apiUrl: v.pipe(v.string(), v.regex(/^https?:\/\/[^\s@]+$/)),
+  }),
+]);
+
+const release = v.pipe(
+  v.object({
+    component: v.pipe(v.string(), v.check(isComponentName, 'is no component name')),
+    version: v.string(),
+    tag: v.string(),
+    commit: commitSchema,
+    files: v.array(fileRecordSchema),
+  }),
+  v.check(
+    ({ component, tag }) => parseTag(tag)?.component === component,
+    'its tag is not a release of its component',
+  ),
+);
+
+const schema = v.object({
+  formatVersion: v.literal(1),
+  orbRelease: v.string(),
+  sources: v.array(source),
+  releases: v.array(release),
+});
+
+/** The bill of one orb release. */
+export type LockFile = v.InferOutput<typeof schema>;
+export type LockedRelease = v.InferOutput<typeof release>;
+
+export function parseLockFile(bytes: Uint8Array, name: string): LockFile {
+  const remedy = 'Make one with `orb-release lock AA --out=FILE`.';
+  return parseDocument({ noun: 'lock file', formatVersion: 1, schema, remedy }, bytes, name);
+}

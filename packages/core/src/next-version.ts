@@ -1,0 +1,64 @@
+import increment from 'semver/functions/inc';
+import {
+  type Version,
+  compareNumbers,
+  formatNumbers,
+  highest,
+  isStable,
+  parseVersion,
+} from './version';
+
+export type Step = 'major' | 'minor' | 'patch';
+
+const FIRST: Version = { major: 0, minor: 0, patch: 1, prerelease: '' };
+const CARGO_PLACEHOLDER = '0.1.0';
+
+/** Without a `step`, the smallest one that package managers treat as breaking. */
+function bump(version: Version, step: Step | undefined): Version | undefined {
+  const breaking = version.major > 0 ? 'major' : version.minor > 0 ? 'minor' : 'patch';
+  return parseVersion(increment(formatNumbers(version), step ?? breaking) ?? '');
+}
+
+/** A component that arrives with a real version has shipped it from its earlier home. */
+function shippedElsewhere(manifest: Version): boolean {
+  return (
+    isStable(manifest) &&
+    manifest.major + manifest.minor > 0 &&
+    formatNumbers(manifest) !== CARGO_PLACEHOLDER
+  );
+}
+
+/**
+ * The next X.Y.Z, from every version that the component has used, on any branch.
+ * `step` is given under conventional versioning only.
+ */
+export function nextVersion(
+  used: readonly Version[],
+  manifest: Version | undefined,
+  step?: Step,
+): Version {
+  const arrived = used.length === 0 && manifest && shippedElsewhere(manifest);
+  const shipped = arrived ? manifest : highest(used.filter(isStable), compareNumbers);
+  const candidates = [
+    shipped && bump(shipped, step),
+    ...used.filter((version) => !isStable(version)),
+    manifest,
+    FIRST,
+  ].filter((version) => version !== undefined);
+  return { ...(highest(candidates, compareNumbers) ?? FIRST), prerelease: '' };
+}
+
+/** The next prerelease of `version` on a channel. Each channel counts from 0. */
+export function nextPrerelease(
+  used: readonly Version[],
+  version: Version,
+  channel: string,
+): Version {
+  let next = 0;
+  for (const other of used) {
+    if (compareNumbers(other, version) !== 0) continue;
+    const [name, counter = ''] = other.prerelease.split('.');
+    if (name === channel && /^\d{1,15}$/.test(counter)) next = Math.max(next, Number(counter) + 1);
+  }
+  return { ...version, prerelease: `${channel}.${next}` };
+}

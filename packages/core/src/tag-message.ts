@@ -1,0 +1,63 @@
+import { ReleaseError } from './errors';
+import { type Checksum, checksumLine, isSafeFileName } from './release-record';
+
+/** What one of our tags says. */
+export interface TagMessage {
+  readonly notes: string;
+  readonly previousTag: string | null;
+  /** The types of the destinations that it was prepared at. */
+  readonly destinations: readonly string[];
+  readonly files: readonly Checksum[];
+}
+
+const FORMAT = 'orb-release-format: ';
+const PREVIOUS = 'previous-tag: ';
+const DESTINATIONS = 'destinations: ';
+const FORMAT_VERSION = '1';
+
+/** The subject, the notes, and a last paragraph for machines. */
+export function formatTagMessage(tag: string, message: TagMessage): string {
+  return [
+    `${tag}\n\n${message.notes}\n\n`,
+    `${FORMAT}${FORMAT_VERSION}\n`,
+    message.previousTag ? `${PREVIOUS}${message.previousTag}\n` : '',
+    `${DESTINATIONS}${[...new Set(message.destinations)].join(' ')}\n`,
+    ...message.files.map(checksumLine),
+  ].join('');
+}
+
+/**
+ * `undefined` for a tag that is not ours. Only the last paragraph is trusted, so nothing in the
+ * notes can pose as a checksum. `text` excludes the signature.
+ */
+export function parseTagMessage(tag: string, text: string): TagMessage | undefined {
+  const body = text.trimEnd();
+  const start = body.lastIndexOf('\n\n');
+  const [format = '', ...lines] = body.slice(start + 2).split('\n');
+  if (start < 0 || !format.startsWith(FORMAT)) return undefined;
+  if (format !== FORMAT + FORMAT_VERSION) {
+    throw new ReleaseError(
+      'unknown-format',
+      `The message of ${tag} has a format that this nx-orb-release does not read.`,
+      'Upgrade nx-orb-release to the version that wrote it.',
+    );
+  }
+  const field = (name: string): string | undefined =>
+    lines.find((line) => line.startsWith(name))?.slice(name.length);
+  const files = lines
+    .filter((line) => /^[0-9a-f]{64} {2}/.test(line))
+    .map((line) => ({ name: line.slice(66), sha256: line.slice(0, 64) }));
+  if (files.length === 0 || !files.every((file) => isSafeFileName(file.name))) {
+    throw new ReleaseError(
+      'invalid-tag-message',
+      `The checksums in the message of ${tag} are missing or name something that is not a plain file.`,
+      'This tool did not write that tag as it stands. Run `orb-release audit`, and yank it.',
+    );
+  }
+  return {
+    notes: body.slice(body.indexOf('\n\n') + 2, start),
+    previousTag: field(PREVIOUS) ?? null,
+    destinations: field(DESTINATIONS)?.split(' ') ?? [],
+    files,
+  };
+}
