@@ -1,0 +1,109 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { InputRules } from '@orb/core';
+import { TestRepo } from './repo';
+import { recordingReporter } from './reporter';
+import { type Files, scratchDirectory, writeFiles } from './scratch';
+
+export const PRINT_VERSION = 'fn main() { print!("{}", env!("CARGO_PKG_VERSION")); }';
+
+export function manifest(name: string, rest = ''): string {
+  return `[package]\nname = "${name}"\nversion = "0.0.0"\nedition = "2021"\n${rest}`;
+}
+
+export function workspace(members: readonly string[], rest = ''): string {
+  return `[workspace]\nresolver = "2"\nmembers = ${JSON.stringify(members)}\n${rest}`;
+}
+
+/** A committed workspace with its lockfile. Unless `files` differ, `app` prints its version. */
+export function cargoRepo(files: Files = {}): TestRepo {
+  const repo = TestRepo.init();
+  repo.write({
+    'Cargo.toml': workspace(['app']),
+    'app/Cargo.toml': manifest('app'),
+    'app/src/main.rs': PRINT_VERSION,
+    ...files,
+  });
+  execFileSync('cargo', ['generate-lockfile'], { cwd: repo.root, stdio: 'pipe' });
+  repo.commit('feat: start');
+  return repo;
+}
+
+/** Rules under which the files in `app/` are the inputs. */
+const rules: InputRules = {
+  compare: async () => [],
+  at: async () => ({
+    explain: (path) => ({ counts: path.startsWith('app/') ? 'yes' : 'no', why: '' }),
+    list: async () => ({ sources: [], files: [], packages: [] }),
+  }),
+};
+
+export const APP = {
+  kind: 'cargo',
+  name: 'app',
+  directory: 'app',
+  workspaceDirectory: '',
+  manifestVersion: '0.0.0',
+  options: {},
+  rules,
+  binaries: [{ name: 'app', requiredFeatures: [] }],
+  orbMetadata: undefined,
+  profile: 'release',
+} as const;
+
+/** A request to build `APP` at HEAD. It leaves LTO off, which would take seconds for each build. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types
+export function requestFor(repo: TestRepo) {
+  return {
+    component: APP,
+    repositoryRoot: repo.root,
+    workspaceRoot: repo.root,
+    stateDirectory: join(repo.root, '.git', 'orb-release'),
+    commit: repo.git('rev-parse', 'HEAD'),
+    source: 'commit' as const,
+    version: '0.0.4',
+    tag: 'app/v0.0.4+KK',
+    optimise: false,
+    outDirectory: scratchDirectory('out'),
+    env: process.env,
+    reporter: recordingReporter(),
+  };
+}
+
+/** What the first of the built files prints. */
+export function outputOf(files: readonly { path: string }[]): string {
+  return execFileSync(files[0]?.path ?? 'false', { encoding: 'utf8' });
+}
+
+export function namesOf(files: readonly { name: string }[]): string[] {
+  return files.map(({ name }) => name);
+}
+
+/** An environment whose PATH starts with these scripts. */
+export function withScripts(scripts: Files): NodeJS.ProcessEnv {
+  const folder = scratchDirectory('bin');
+  writeFiles(folder, scripts);
+  return { ...process.env, PATH: `${folder}${delimiter}${process.env.PATH}` };
+}
+
+/** A committed Nx workspace that borrows this project's installed packages. */
+export function nxRepo(files: Files, folder = ''): TestRepo {
+  const repo = TestRepo.init();
+  const root = join(repo.root, folder);
+  writeFiles(root, {
+    '.gitignore': 'node_modules\n.nx\ndist\n',
+    'nx.json': '{}',
+    'package.json': '{ "name": "root", "private": true }',
+    ...files,
+  });
+  // Linked one by one, so that what Nx writes under node_modules stays in the scratch folder.
+  const installed = join(dirname(fileURLToPath(import.meta.url)), '..', '..', 'node_modules');
+  mkdirSync(join(root, 'node_modules'));
+  for (const name of readdirSync(installed).filter((entry) => !entry.startsWith('.'))) {
+    symlinkSync(join(installed, name), join(root, 'node_modules', name));
+  }
+  repo.commit('feat: start');
+  return repo;
+}
