@@ -3,6 +3,7 @@ export * from './change';
 export * from './document';
 export * from './errors';
 export * from './file-tree';
+export * from './input-globs';
 export * from './inputs';
 export * from './limits';
 export * from './lock-file';
