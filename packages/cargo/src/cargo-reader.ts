@@ -1,48 +1,97 @@
-import { type FileTree, type InputGlobs, type InputRules, changedAt } from '@orb/core';
+import {
+  type FileTree,
+  type InputGlobs,
+  type InputRules,
+  type Reason,
+  globMatcher,
+  withGlobs,
+} from '@orb/core';
+import { BrokenFile, onlyBroken } from './broken-file';
+import { type BuildChoice, defaultProfileOf } from './build-settings';
+import { readConfigs } from './cargo-config';
+import { compareCrates } from './compare-crates';
+import { comparePackages } from './compare-packages';
+import { compareSettings } from './compare-settings';
+import { Components } from './components';
 import { type Crate, describeCrate } from './crate';
+import { CrateContents } from './crate-contents';
+import { readInputs } from './crate-inputs';
 import { memo } from './memo';
 import { ParsedFiles, Revision } from './revision';
-import { asTable } from './toml';
-import { type WorkspaceOptions, readWorkspaces } from './workspaces';
+import type { WorkspaceOptions } from './workspaces';
 
-export interface RuleOptions {
+export interface RuleOptions extends BuildChoice {
   readonly globs?: InputGlobs | undefined;
-  readonly profile?: string | undefined;
-  readonly ownBuild?: boolean | undefined;
 }
 
+/** Reads the Cargo workspaces of one repository at any revision, and remembers what it has read. */
 export class CargoReader {
   private readonly parsed = new ParsedFiles();
-  private readonly revisions = new WeakMap<FileTree, Revision>();
+  private readonly contents = new CrateContents();
+  private readonly revisions = new WeakMap<FileTree, Components>();
 
   constructor(private readonly options: WorkspaceOptions) {}
 
+  /** The members of every workspace, by name. It reads no lockfile and no source. */
   async crates(tree: FileTree): Promise<Crate[]> {
-    const revision = this.revision(tree);
-    const { packages, broken } = await readWorkspaces(revision, this.options);
-    if (broken[0]) throw broken[0];
-    return Promise.all(packages.map((crate) => describeCrate(revision.folders, crate)));
+    const components = this.at(tree);
+    const { folders } = components.revision;
+    const members = [...(await components.members()).values()];
+    return Promise.all(members.map((member) => describeCrate(folders, member)));
   }
 
   async defaultProfile(tree: FileTree, workspaceDirectory: string): Promise<string> {
-    const root = await this.revision(tree).manifest(workspaceDirectory);
-    return asTable(root?.data.profile).artifact ? 'artifact' : 'release';
+    const { revision } = this.at(tree);
+    const [root, configs] = await Promise.all([
+      revision.manifest(workspaceDirectory),
+      readConfigs(revision, workspaceDirectory),
+    ]);
+    return defaultProfileOf(root ? [root, ...configs] : configs);
   }
 
-  rules(name: string, _options: RuleOptions = {}): InputRules {
-    return {
-      at: async () => ({
-        explain: () => ({ counts: 'yes', why: 'it is in the repository' }),
-        list: async () => ({ sources: [], files: [], packages: [] }),
-      }),
-      compare: async (base, head) => {
-        const files = await changedAt(base, head, '');
-        return files.length > 0 ? [{ kind: 'files', chain: [name], files }] : [];
+  /** The inputs of `cargo build -p <name>`. */
+  rules(name: string, options: RuleOptions = {}): InputRules {
+    const rules: InputRules = {
+      at: async (tree) => {
+        const reach = await this.at(tree).reach(name);
+        return reach && readInputs(this.contents, reach);
       },
+      compare: (base, head) => this.compare(name, options, this.at(base), this.at(head)),
     };
+    return options.globs ? withGlobs(name, rules, options.globs) : rules;
   }
 
-  private revision(tree: FileTree): Revision {
-    return memo(this.revisions, tree, () => new Revision(tree, this.parsed));
+  private async compare(
+    name: string,
+    options: RuleOptions,
+    base: Components,
+    head: Components,
+  ): Promise<Reason[]> {
+    const component = (await head.members()).get(name);
+    if (!component) return [];
+    const [after, before] = await Promise.all([
+      head.reach(name),
+      base.formerReach(component).catch(onlyBroken),
+    ]);
+    if (!after || base === head) return [];
+    if (!before) return [{ kind: 'added' }];
+    if (before instanceof BrokenFile) {
+      return [{ kind: 'unknown', chain: [name], detail: `at the baseline, ${before.message}` }];
+    }
+    const ignoresLockfile =
+      options.globs?.ignore.length && globMatcher(options.globs).ignored(after.build.lockPath);
+    return [
+      ...(await compareCrates(this.contents, before, after)),
+      ...(ignoresLockfile ? [] : comparePackages(before, after)),
+      ...compareSettings(before, after, options),
+    ];
+  }
+
+  private at(tree: FileTree): Components {
+    return memo(
+      this.revisions,
+      tree,
+      () => new Components(new Revision(tree, this.parsed), this.options),
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { type FileTree, LIMITS, decodeText, joinPath } from '@orb/core';
 import { readWithin } from './broken-file';
 import { Folders, isFile } from './folders';
+import { type KnownBlocks, type Lockfile, parseLockfile } from './lockfile';
 import { memo } from './memo';
 import { type Package, packageTable, resolvePackage } from './package';
 import { isWithin, parentOf, resolvePath, upwardFrom } from './paths';
@@ -10,6 +11,8 @@ import { type TomlFile, asTable, asText, asTexts, brokenKey, parseToml } from '.
 export class ParsedFiles {
   readonly toml = new Map<string, Promise<TomlFile>>();
   readonly packages = new Map<TomlFile, Map<TomlFile, Package>>();
+  readonly lockfiles = new Map<string, Promise<Lockfile>>();
+  readonly blocks: KnownBlocks = new Map();
 }
 
 /** Cargo's rule: `exclude` holds prefixes, and a member named without a glob overrides it. */
@@ -42,6 +45,16 @@ export class Revision {
     return memo(this.parsed.toml, `${place.entry.id} ${path}`, async () =>
       parseToml(path, decodeText(await readWithin(this.tree, place, LIMITS.manifestBytes))),
     );
+  }
+
+  async lockfile(directory: string): Promise<Lockfile | undefined> {
+    const place = await this.folders.child(directory, 'Cargo.lock');
+    if (!isFile(place)) return undefined;
+    const path = joinPath(directory, 'Cargo.lock');
+    return memo(this.parsed.lockfiles, `${place.entry.id} ${path}`, async () => {
+      const bytes = await readWithin(this.tree, place, LIMITS.cargoLockBytes);
+      return parseLockfile(path, decodeText(bytes), this.parsed.blocks);
+    });
   }
 
   manifest(directory: string): Promise<TomlFile | undefined> {

@@ -118,6 +118,11 @@ export async function changedAt(base: FileTree, head: FileTree, path: string): P
   return kinds.some((kind) => kind && kind !== 'directory') ? [path, ...below] : below;
 }
 
+/** Every file at or under `path`. */
+export function filesAt(tree: FileTree, path: string): Promise<string[]> {
+  return changedAt(NO_FILES, tree, path);
+}
+
 function withoutIgnored(reason: Reason, matcher: GlobMatcher): Reason[] {
   if (reason.kind !== 'files')
     return 'file' in reason && matcher.ignored(reason.file) ? [] : [reason];

@@ -1,0 +1,116 @@
+import type { Reason } from '@orb/core';
+import type { LockedPackage } from './lockfile';
+import { memo } from './memo';
+import { byText } from './paths';
+import { type Reach, type ReachedPackage, type Step, chainOf } from './reach';
+
+type Change = Extract<Reason, { kind: 'dependency' }>;
+
+/** The version, and what tells it from `other` where the versions are the same. */
+function label(entry: LockedPackage | undefined, other: LockedPackage | undefined): string | null {
+  if (!entry) return null;
+  const { version, source, checksum } = entry;
+  if (version !== other?.version) return version;
+  if (source === other.source) return `${version} (checksum ${checksum?.slice(0, 8) ?? 'none'})`;
+  const revision = source?.split('#')[1];
+  if (!revision || revision === other.source?.split('#')[1]) {
+    return `${version} (${source?.replace(/\/\/[^/]*@/, '//') ?? 'path'})`;
+  }
+  return `${version} (${revision.slice(0, 8)})`;
+}
+
+function change(
+  user: Step | undefined,
+  name: string,
+  old?: LockedPackage,
+  now?: LockedPackage,
+): Change {
+  return {
+    kind: 'dependency',
+    chain: chainOf(user),
+    name,
+    from: label(old, now),
+    to: label(now, old),
+  };
+}
+
+/** Versions that Cargo treats as compatible share this. */
+function series({ locked }: ReachedPackage): string | undefined {
+  return /^(?:0\.){0,2}\d+/.exec(locked.version)?.[0];
+}
+
+function onlyIn(reach: Reach, other: Reach): ReachedPackage[] {
+  const steps: ReachedPackage[] = [];
+  reach.packages.forEach((step, id) => {
+    if (!other.packages.has(id)) steps.push(step);
+  });
+  return steps;
+}
+
+/** Packages that only one end reaches, with an old and a new one of the same name paired. */
+function changedPackages(before: Reach, after: Reach): Change[] {
+  const gone = new Map<string, ReachedPackage[]>();
+  for (const step of onlyIn(before, after)) memo(gone, step.name, () => []).push(step);
+  const take = (
+    name: string,
+    fits: (old: ReachedPackage) => boolean,
+  ): LockedPackage | undefined => {
+    const namesakes = gone.get(name) ?? [];
+    const index = namesakes.findIndex(fits);
+    return index < 0 ? undefined : namesakes.splice(index, 1)[0]?.locked;
+  };
+  const arrived = onlyIn(after, before)
+    .map((step) => ({ step, old: take(step.name, (old) => series(old) === series(step)) }))
+    .map(({ step, old }) =>
+      change(step.parent, step.name, old ?? take(step.name, () => true), step.locked),
+    );
+  const left = [...gone.values()].flat().map((step) => change(step.parent, step.name, step.locked));
+  return arrived.concat(left);
+}
+
+/** Edges that moved among packages which both ends reach. */
+function changedEdges(before: Reach, after: Reach): Change[] {
+  const changes: Change[] = [];
+  const inBoth = ({ id }: LockedPackage): boolean =>
+    before.packages.has(id) && after.packages.has(id);
+
+  function compare(old: Step | undefined, now: Step, hasManifest: boolean): void {
+    if (!old || sameIds(old.uses, now.uses)) return;
+    const lost = old.uses.filter((entry) => !now.uses.some(({ id }) => id === entry.id));
+    const gained = now.uses.filter((entry) => !old.uses.some(({ id }) => id === entry.id));
+    for (const entry of gained.filter(inBoth)) {
+      const replaced = lost.find(({ name }) => name === entry.name);
+      // A manifest's own reason already tells of a dependency that it gained or lost.
+      if (replaced ? inBoth(replaced) : !hasManifest) {
+        changes.push(change(now, entry.name, replaced, entry));
+      }
+    }
+    for (const entry of hasManifest ? [] : lost.filter(inBoth)) {
+      if (!gained.some(({ name }) => name === entry.name))
+        changes.push(change(now, entry.name, entry));
+    }
+  }
+
+  after.crates.forEach((step, key) => compare(before.crates.get(key), step, !!step.crate));
+  after.packages.forEach((step, key) => compare(before.packages.get(key), step, false));
+  return changes;
+}
+
+function sameIds(a: readonly LockedPackage[], b: readonly LockedPackage[]): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index]?.id !== b[index]?.id) return false;
+  return true;
+}
+
+/** How the locked packages that a component reaches differ, nearest first. */
+export function comparePackages(before: Reach, after: Reach): Reason[] {
+  if (!before.build.lockfile !== !after.build.lockfile) {
+    const external = [before, after].some((reach) => reach.unpinned || reach.packages.size > 0);
+    const [chain, file] = [[after.component.name], after.build.lockPath];
+    return external ? [{ kind: 'build-setting', chain, file, setting: 'locked versions' }] : [];
+  }
+  return changedPackages(before, after)
+    .concat(changedEdges(before, after))
+    .sort((a, b) => a.chain.length - b.chain.length || byText(a.name, b.name));
+}
