@@ -1,5 +1,5 @@
-import type { DestinationAddress, DestinationOptions } from './destination';
 import { ReleaseError } from '@orb/core';
+import type { DestinationAddress, DestinationOptions } from './destination';
 import { type TagRuleset, tagRulesets } from './rulesets';
 
 export interface ProtectOptions extends DestinationOptions {

@@ -1,5 +1,11 @@
-import { type Checksum, ReleaseError, checksumDifferences, hasCode } from '@orb/core';
-import type { PublishedRelease } from './destination';
+import {
+  type Checksum,
+  ReleaseError,
+  type ReleaseRecord,
+  checksumDifferences,
+  hasCode,
+} from '@orb/core';
+import type { PreparedRelease, PublishedRelease } from './destination';
 
 /**
  * Fails with `bytes-differ` unless a published release holds exactly these artifacts. What counts
@@ -25,5 +31,45 @@ export async function requireSameBytes(
     'bytes-differ',
     [`${release.location} is already published with other bytes.`, ...differences].join('\n  '),
     'Published files are never replaced. Release the new bytes under a new version.',
+  );
+}
+
+/** Settles an attempt whose tag turned out to be published: it is withdrawn, same bytes or not. */
+export async function yieldTo(
+  release: PublishedRelease,
+  attempt: PreparedRelease,
+  record: ReleaseRecord,
+): Promise<PublishedRelease> {
+  try {
+    await requireSameBytes(release, record.files);
+  } catch (error) {
+    if (hasCode(error, 'bytes-differ')) await attempt.discard();
+    throw error;
+  }
+  await attempt.discard();
+  return release;
+}
+
+/**
+ * Holds another job's attempt against its own record, since it may have lain open to changes for
+ * days. False if its files went away meanwhile.
+ */
+export async function checkIntact(
+  files: Pick<PublishedRelease, 'sha256'>,
+  record: ReleaseRecord,
+): Promise<boolean> {
+  const stored: Checksum[] = [];
+  try {
+    for (const { name } of record.files) stored.push({ name, sha256: await files.sha256(name) });
+  } catch (error) {
+    if (hasCode(error, 'file-missing')) return false;
+    throw error;
+  }
+  const differences = checksumDifferences(record.files, stored);
+  if (differences.length === 0) return true;
+  throw new ReleaseError(
+    'attempt-damaged',
+    [`The files prepared for ${record.tag} were changed afterwards.`, ...differences].join('\n  '),
+    'Publish the original files with `orb-release publish`, or release a new version.',
   );
 }

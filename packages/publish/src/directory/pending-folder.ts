@@ -5,7 +5,7 @@ import { type Progress, RECORD_FILE, type ReleaseRecord, hasCode } from '@orb/co
 import { attemptGone, attemptIncomplete } from '../attempt-errors';
 import type { PreparedRelease, PublishedRelease } from '../destination';
 import { type ReleaseFile, releaseFileNames } from '../release-files';
-import { requireSameBytes } from '../same-bytes';
+import { checkIntact, yieldTo } from '../same-bytes';
 import { explainWriteFailure, unlessMissing } from './disk-errors';
 import { syncFolder, writeDurably } from './durable-write';
 import { FolderFiles } from './folder-files';
@@ -19,6 +19,7 @@ export class PendingFolder implements PreparedRelease {
   private readonly files: FolderFiles;
   /** Kept so that the outcome can still be judged after another job has moved the folder. */
   private lastRecord: ReleaseRecord | undefined;
+  private filled = false;
 
   constructor(
     private readonly layout: Layout,
@@ -46,6 +47,7 @@ export class PendingFolder implements PreparedRelease {
       throw hasCode(error, 'ENOENT') ? attemptGone(this.tag, this.layout.root) : error;
     }
     this.lastRecord = record;
+    this.filled = true;
     // From here on the attempt is whole, and another job may already have published it.
     for (const folder of [this.path, this.layout.pending, this.layout.root]) {
       await unlessMissing(syncFolder(folder));
@@ -70,21 +72,15 @@ export class PendingFolder implements PreparedRelease {
 
   async publish(): Promise<PublishedRelease> {
     const release = new FolderFiles(this.layout.releaseFolder(this.tag));
-    const whole = (await this.record()) !== undefined;
+    const record = await this.record();
+    const whole = record && (this.filled || (await checkIntact(this.files, record)));
     if (!whole && (await this.exists())) throw attemptIncomplete(this.tag, this.layout.root);
     try {
       if (whole && (await this.moveTo(release))) return release;
       if (!this.lastRecord || (await release.names()).length === 0) {
         throw attemptGone(this.tag, this.layout.root);
       }
-      try {
-        await requireSameBytes(release, this.lastRecord.files);
-      } catch (error) {
-        if (hasCode(error, 'bytes-differ')) await this.discard();
-        throw error;
-      }
-      await this.discard();
-      return release;
+      return await yieldTo(release, this, this.lastRecord);
     } catch (error) {
       for (const parent of this.layout.parentsOf(this.tag)) await rmdir(parent).catch(() => false);
       throw explainWriteFailure(error, this.layout.root);
