@@ -34,6 +34,9 @@ export interface SeenRequest {
  */
 export type RequestHook = (request: SeenRequest, phase: 'before' | 'after') => unknown;
 
+/** Beside the REST lookup, gh asks GraphQL for a draft of the tag, and fails on an HTTP error. */
+const NO_DRAFT: Reply = { status: 200, json: { data: { repository: { release: null } } } };
+
 let sharedCheck: OpenApiCheck | undefined;
 
 /** One GitHub repository on loopback. It runs in this process: spawn its clients asynchronously. */
@@ -146,7 +149,7 @@ export class GitHubStandIn extends RepositoryState {
 
     let reply: Reply;
     if (isStorage) reply = serveDownload(incoming, headers.authorization !== undefined);
-    else if (!match) reply = NOT_FOUND;
+    else if (!match) reply = url.pathname === '/api/graphql' ? NO_DRAFT : NOT_FOUND;
     else {
       const stored = effect === 'corrupt' ? contentOf(flipFirstByte(content.bytes)) : content;
       reply =
