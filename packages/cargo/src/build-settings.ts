@@ -1,13 +1,13 @@
 import { memo } from './memo';
 import { packageTable } from './package';
 import { nameInSpec } from './patches';
-import { type Table, type TomlFile, asTable, asText, canonical, isTable } from './toml';
+import { type Table, type TomlFile, asTable, asText, isTable } from './toml';
 import type { WorkspaceBuild } from './workspace-build';
 
 export interface BuildSetting {
   readonly file: string;
   readonly setting: string;
-  readonly value: string;
+  readonly value: unknown;
   /** Set where it matters only to builds that reach this package. */
   readonly onlyFor?: string | undefined;
 }
@@ -50,7 +50,7 @@ function collect(build: WorkspaceBuild, choice: BuildChoice): BuildSettings {
   const { root, configs, toolchain } = build;
   const settings = new Map<string, BuildSetting>();
   const add = (file: string, setting: string, value: unknown, key = setting): void => {
-    if (value !== undefined) settings.set(key, { file, setting, value: canonical(value) });
+    if (value !== undefined) settings.set(key, { file, setting, value });
   };
   if (toolchain) add(toolchain.file, 'toolchain', toolchain.settings);
   add(root.path, 'resolver', resolverOf(root));
@@ -100,7 +100,7 @@ function addProfile(
           settings.set(`profile.${profile}.${scope}${key}`, {
             file: file.path,
             setting: `profile.${name}.${scope}${key}`,
-            value: canonical(table[key]),
+            value: table[key],
             onlyFor,
           });
         }

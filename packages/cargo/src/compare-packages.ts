@@ -1,6 +1,7 @@
 import type { Reason } from '@orb/core';
 import type { LockedPackage } from './lockfile';
 import { memo } from './memo';
+import { movedEdges } from './moved-edges';
 import { byText } from './paths';
 import { type Reach, type ReachedPackage, type Step, chainOf } from './reach';
 
@@ -40,11 +41,7 @@ function series({ locked }: ReachedPackage): string | undefined {
 }
 
 function onlyIn(reach: Reach, other: Reach): ReachedPackage[] {
-  const steps: ReachedPackage[] = [];
-  reach.packages.forEach((step, id) => {
-    if (!other.packages.has(id)) steps.push(step);
-  });
-  return steps;
+  return reach.packages.filter((step) => !other.byId[step.locked.id]);
 }
 
 /** Packages that only one end reaches, with an old and a new one of the same name paired. */
@@ -68,49 +65,14 @@ function changedPackages(before: Reach, after: Reach): Change[] {
   return arrived.concat(left);
 }
 
-/** Edges that moved among packages which both ends reach. */
-function changedEdges(before: Reach, after: Reach): Change[] {
-  const changes: Change[] = [];
-  const inBoth = ({ id }: LockedPackage): boolean =>
-    before.packages.has(id) && after.packages.has(id);
-
-  function compare(old: Step | undefined, now: Step, hasManifest: boolean): void {
-    if (!old || sameIds(old.uses, now.uses)) return;
-    const lost = old.uses.filter((entry) => !now.uses.some(({ id }) => id === entry.id));
-    const gained = now.uses.filter((entry) => !old.uses.some(({ id }) => id === entry.id));
-    for (const entry of gained.filter(inBoth)) {
-      const replaced = lost.find(({ name }) => name === entry.name);
-      // A manifest's own reason already tells of a dependency that it gained or lost.
-      if (replaced ? inBoth(replaced) : !hasManifest) {
-        changes.push(change(now, entry.name, replaced, entry));
-      }
-    }
-    for (const entry of hasManifest ? [] : lost.filter(inBoth)) {
-      if (!gained.some(({ name }) => name === entry.name))
-        changes.push(change(now, entry.name, entry));
-    }
-  }
-
-  after.crates.forEach((step, key) => compare(before.crates.get(key), step, !!step.crate));
-  after.packages.forEach((step, key) => compare(before.packages.get(key), step, false));
-  return changes;
-}
-
-function sameIds(a: readonly LockedPackage[], b: readonly LockedPackage[]): boolean {
-  if (a === b) return true;
-  if (a.length !== b.length) return false;
-  for (let index = 0; index < a.length; index++) if (a[index]?.id !== b[index]?.id) return false;
-  return true;
-}
-
 /** How the locked packages that a component reaches differ, nearest first. */
 export function comparePackages(before: Reach, after: Reach): Reason[] {
   if (!before.build.lockfile !== !after.build.lockfile) {
-    const external = [before, after].some((reach) => reach.unpinned || reach.packages.size > 0);
+    const external = [before, after].some((reach) => reach.unpinned || reach.packages.length > 0);
     const [chain, file] = [[after.component.name], after.build.lockPath];
     return external ? [{ kind: 'build-setting', chain, file, setting: 'locked versions' }] : [];
   }
   return changedPackages(before, after)
-    .concat(changedEdges(before, after))
+    .concat(movedEdges(before, after).map(({ user, old, now }) => change(user, now.name, old, now)))
     .sort((a, b) => a.chain.length - b.chain.length || byText(a.name, b.name));
 }

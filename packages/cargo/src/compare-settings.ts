@@ -1,23 +1,45 @@
 import type { Reason } from '@orb/core';
-import { type BuildChoice, buildSettings } from './build-settings';
+import {
+  type BuildChoice,
+  type BuildSetting,
+  type BuildSettings,
+  buildSettings,
+} from './build-settings';
+import { memo } from './memo';
 import { byText } from './paths';
 import { type Reach, chainOf, stepNamed } from './reach';
+import { same } from './toml';
+
+/** A setting that differs, as each end that has it states it, the newer first. */
+type Difference = readonly [BuildSetting, ...BuildSetting[]];
+
+const known = new WeakMap<BuildSettings, WeakMap<BuildSettings, Difference[]>>();
+
+function differences(old: BuildSettings, now: BuildSettings): Difference[] {
+  const found: Difference[] = [];
+  now.forEach((setting, key) => {
+    const former = old.get(key);
+    if (!same(former?.value, setting.value)) found.push(former ? [setting, former] : [setting]);
+  });
+  old.forEach((setting, key) => {
+    if (!now.has(key)) found.push([setting]);
+  });
+  return found.sort(([a], [b]) => byText(a.file, b.file) || byText(a.setting, b.setting));
+}
 
 /** How the toolchain, configuration, resolver, profile and patches of a component's build differ. */
 export function compareSettings(before: Reach, after: Reach, choice: BuildChoice): Reason[] {
   const old = buildSettings(before.build, choice);
   const now = buildSettings(after.build, choice);
-  const reasons: Extract<Reason, { kind: 'build-setting' }>[] = [];
-  for (const [key, { file, setting, onlyFor }] of new Map([...old, ...now])) {
-    if (old.get(key)?.value === now.get(key)?.value) continue;
-    let chain = [after.component.name];
-    if (onlyFor !== undefined) {
-      const formerly = old.get(key)?.onlyFor ?? onlyFor;
-      const step = stepNamed(after, onlyFor) ?? stepNamed(before, formerly);
-      if (step) chain = chainOf(step);
-      else if (!before.unpinned && !after.unpinned) continue;
-    }
-    reasons.push({ kind: 'build-setting', chain, file, setting });
-  }
-  return reasons.sort((a, b) => byText(a.file, b.file) || byText(a.setting, b.setting));
+  const byOld = memo(known, now, () => new WeakMap());
+  return memo(byOld, old, () => differences(old, now)).flatMap(([latest, former = latest]) => {
+    const { file, setting, onlyFor } = latest;
+    const step =
+      onlyFor === undefined
+        ? undefined
+        : (stepNamed(after, onlyFor) ?? stepNamed(before, former.onlyFor ?? onlyFor));
+    if (onlyFor !== undefined && !step && !before.unpinned && !after.unpinned) return [];
+    const chain = step ? chainOf(step) : [after.component.name];
+    return { kind: 'build-setting', chain, file, setting };
+  });
 }

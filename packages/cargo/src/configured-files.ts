@@ -51,7 +51,7 @@ async function vendoredFolders(reach: Reach, config: TomlFile): Promise<Named> {
   const stated = Object.values(asTable(config.data.source)).flatMap((source) =>
     asTexts([asTable(source).directory, asTable(source)['local-registry']]),
   );
-  if (stated.length === 0 || (reach.packages.size === 0 && !reach.unpinned)) return [];
+  if (stated.length === 0 || (reach.packages.length === 0 && !reach.unpinned)) return [];
   const spellings = ({ name, version }: { name: string; version: string }): string[] => [
     name,
     `${name}-${version}`,
@@ -59,7 +59,7 @@ async function vendoredFolders(reach: Reach, config: TomlFile): Promise<Named> {
   ];
   const locked = reach.unpinned ? [] : (soundLockfile(reach.build)?.packages ?? []);
   const ofOthers = new Set(locked.flatMap(spellings));
-  for (const step of reach.packages.values()) {
+  for (const step of reach.packages) {
     for (const spelling of spellings(step.locked)) ofOthers.delete(spelling);
   }
   const lists = stated.map(async (relative) => {

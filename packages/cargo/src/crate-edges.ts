@@ -15,6 +15,8 @@ export interface PathEdge {
 export interface Edges {
   readonly paths: readonly PathEdge[];
   readonly locked: readonly LockedPackage[];
+  /** The entries of `locked` that each external dependency stands for. */
+  readonly pinned?: ReadonlyMap<Dependency, readonly LockedPackage[]>;
   /** It has an external dependency that no lockfile pins, which could lead to any package. */
   readonly unpinned: boolean;
 }
@@ -60,7 +62,7 @@ function findEdges(build: WorkspaceBuild, crate: Package): Edges {
   if (!lockfile) return { paths, locked: [], unpinned: external.length > 0 };
 
   const listed = lockedDependencies(lockfile, crate.name, crate.fields.version);
-  const locked = new Set<LockedPackage>();
+  const pinned = new Map<Dependency, readonly LockedPackage[]>();
   let unpinned = false;
   for (const dependency of external) {
     let candidates: readonly LockedPackage[] =
@@ -73,9 +75,9 @@ function findEdges(build: WorkspaceBuild, crate: Package): Edges {
       unpinned = true;
     }
     const fitting = candidates.length > 1 ? candidates.filter(fits(build, dependency)) : candidates;
-    for (const entry of fitting.length > 0 ? fitting : candidates) locked.add(entry);
+    pinned.set(dependency, fitting.length > 0 ? fitting : candidates);
   }
-  return { paths, locked: [...locked], unpinned };
+  return { paths, locked: [...new Set([...pinned.values()].flat())], pinned, unpinned };
 }
 
 function fits(build: WorkspaceBuild, dependency: Dependency): (entry: LockedPackage) => boolean {

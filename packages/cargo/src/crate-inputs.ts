@@ -103,7 +103,7 @@ export async function readInputs(crates: CrateContents, reach: Reach): Promise<I
         .sort()
         .map((path) => ({ path, ...explain(path) }))
         .filter(({ counts }) => counts !== 'no'),
-      packages: [...reach.packages.values()]
+      packages: reach.packages
         .map(({ locked: { name, version } }) => ({ name, version }))
         .sort((a, b) => byText(a.name, b.name) || byText(a.version, b.version)),
     };

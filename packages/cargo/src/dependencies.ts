@@ -9,6 +9,8 @@ export interface Dependency {
   /** The package's own name, whatever it is renamed to. */
   readonly name: string;
   readonly kind: DependencyKind;
+  /** The target or `cfg(…)` that it is limited to. */
+  readonly platform: string | undefined;
   /** Set for a path inside the repository. */
   readonly directory: string | undefined;
   /** As written, and what `workspace = true` adds. */
@@ -38,7 +40,7 @@ export function readDependencies(manifest: TomlFile, root: TomlFile): Dependency
   const shared = asTable(asTable(root.data.workspace).dependencies);
   const dependencies: Dependency[] = [];
 
-  function read(key: string, alias: string, kind: DependencyKind, value: unknown): Dependency {
+  function read(alias: string, value: unknown): Omit<Dependency, 'key' | 'kind' | 'platform'> {
     const own = detailed(manifest, alias, value);
     if (own.workspace === true && shared[alias] === undefined) {
       const cause = `${alias} is inherited, but [workspace.dependencies] lacks it`;
@@ -50,23 +52,26 @@ export function readDependencies(manifest: TomlFile, root: TomlFile): Dependency
       typeof source.path === 'string'
         ? resolvePath(parentOf((inherited ? root : manifest).path), source.path)
         : undefined;
-    return { key, name: asText(source.package) ?? alias, kind, directory, own, inherited };
+    return { name: asText(source.package) ?? alias, directory, own, inherited };
   }
 
-  function readSections(prefix: string, table: Table): void {
+  function readSections(table: Table, platform?: string): void {
+    const prefix = platform === undefined ? '' : `target.${platform}.`;
     for (const [section, kind] of SECTIONS) {
       const entries = table[section] ?? table[section.replace('-', '_')];
       if (entries === undefined) continue;
       if (!isTable(entries)) throw brokenKey(manifest, section, `${section} is not a table`);
       for (const alias in entries) {
-        dependencies.push(read(`${prefix}${section}.${alias}`, alias, kind, entries[alias]));
+        const { name, directory, own, inherited } = read(alias, entries[alias]);
+        const key = `${prefix}${section}.${alias}`;
+        dependencies.push({ key, name, kind, platform, directory, own, inherited });
       }
     }
   }
 
-  readSections('', manifest.data);
+  readSections(manifest.data);
   for (const [platform, table] of Object.entries(asTable(manifest.data.target))) {
-    readSections(`target.${platform.replace(/\s/g, '')}.`, asTable(table));
+    readSections(asTable(table), platform.replace(/\s/g, ''));
   }
   return dependencies;
 }

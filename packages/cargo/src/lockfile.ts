@@ -1,5 +1,4 @@
 import { brokenAt } from './broken-file';
-import { memo } from './memo';
 import { asList, asTable, asText, asTexts, brokenKey, parseToml } from './toml';
 
 export interface LockedPackage {
@@ -8,14 +7,32 @@ export interface LockedPackage {
   /** `undefined` for a crate that is found by path. */
   readonly source: string | undefined;
   readonly checksum: string | undefined;
-  /** Equal ids mean the same code. */
-  readonly id: string;
+  /** A small number. Within one `LockMemory`, equal ids mean the same code. */
+  readonly id: number;
   /** Each is `name`, `name version` or `name version (source)`. */
   readonly references: readonly string[];
 }
 
-/** `[[package]]` blocks by their text. Two revisions of a lockfile share nearly all of them. */
-export type KnownBlocks = Map<string, LockedPackage>;
+/** What the revisions of a lockfile share, which is nearly everything. */
+export class LockMemory {
+  /** `[[package]]` blocks by their text. */
+  readonly blocks = new Map<string, LockedPackage>();
+  private readonly ids = new Map<string, number>();
+
+  entry(
+    name: string,
+    version: string,
+    written: string | undefined,
+    checksum: string | undefined,
+    references: readonly string[],
+  ): LockedPackage {
+    const source = written && plainSource(written);
+    const identity = `${name} ${version} ${source} ${checksum}`;
+    let id = this.ids.get(identity);
+    if (id === undefined) this.ids.set(identity, (id = this.ids.size));
+    return { name, version, source, checksum, id, references };
+  }
+}
 
 const TEXT = String.raw`[ !#-\[\]-~]+`;
 const BLOCK = new RegExp(
@@ -37,39 +54,28 @@ function plainSource(source: string): string {
   }
 }
 
-function locked(
-  name: string,
-  version: string,
-  written: string | undefined,
-  checksum: string | undefined,
-  references: readonly string[],
-): LockedPackage {
-  const source = written && plainSource(written);
-  const id = `${name} ${version} ${source} ${checksum}`;
-  return { name, version, source, checksum, id, references };
-}
-
 /** Reads the exact layout that Cargo writes, and gives up on any other. */
-export function parseAsCargoWrites(text: string, known: KnownBlocks): LockedPackage[] | undefined {
+export function parseAsCargoWrites(text: string, known: LockMemory): LockedPackage[] | undefined {
   const blocks = text.split('\n[[package]]\n');
   const header = blocks.shift() ?? '';
   if (header.length > MAX_BLOCK || !HEADER.test(header)) return undefined;
   const packages: LockedPackage[] = [];
-  for (const block of blocks) {
-    let found = known.get(block);
+  for (let index = 0; index < blocks.length; index++) {
+    const block = blocks[index] as string;
+    let found = known.blocks.get(block);
     if (!found) {
       const match = block.length > MAX_BLOCK ? null : BLOCK.exec(block);
       if (!match) return undefined;
       const references = match[5]?.split('",\n "') ?? [];
-      found = locked(match[1] ?? '', match[2] ?? '', match[3], match[4], references);
-      known.set(block, found);
+      found = known.entry(match[1] ?? '', match[2] ?? '', match[3], match[4], references);
+      known.blocks.set(block, found);
     }
     packages.push(found);
   }
   return packages;
 }
 
-export function parseAsToml(path: string, text: string): LockedPackage[] {
+export function parseAsToml(path: string, text: string, known: LockMemory): LockedPackage[] {
   const file = parseToml(path, text);
   const { root, package: listed = [], metadata } = file.data;
   if (!Array.isArray(listed)) throw brokenKey(file, 'package', 'package is not a list of tables');
@@ -88,26 +94,41 @@ export function parseAsToml(path: string, text: string): LockedPackage[] {
       entry.checksum ?? asTable(metadata)[`checksum ${name} ${version} (${source})`],
     );
     const references = asTexts([...asList(entry.dependencies), entry.replace]);
-    return locked(name, version, source, checksum === '<none>' ? undefined : checksum, references);
+    return known.entry(
+      name,
+      version,
+      source,
+      checksum === '<none>' ? undefined : checksum,
+      references,
+    );
   });
 }
 
-export function parseLockfile(path: string, saved: string, known: KnownBlocks): Lockfile {
+export function parseLockfile(path: string, saved: string, known: LockMemory): Lockfile {
   const text = saved.includes('\r') ? saved.replaceAll('\r\n', '\n') : saved;
-  return new Lockfile(parseAsCargoWrites(text, known) ?? parseAsToml(path, text));
+  return new Lockfile(parseAsCargoWrites(text, known) ?? parseAsToml(path, text, known));
 }
 
-/** The graph in a Cargo.lock. Edges are looked up when they are first walked. */
+/**
+ * The graph in a Cargo.lock. Edges are looked up when they are first walked. Loops here are indexed,
+ * since a command ends before V8 has optimised iterators away.
+ */
 export class Lockfile {
   private readonly byName = new Map<string, LockedPackage[]>();
+  private readonly byReference = new Map<string, readonly LockedPackage[]>();
   private readonly edges = new Map<LockedPackage, readonly LockedPackage[]>();
+  /** Above every id in it. */
+  readonly idLimit: number;
 
   constructor(readonly packages: readonly LockedPackage[]) {
-    for (const entry of packages) {
+    let highest = 0;
+    packages.forEach((entry) => {
       const namesakes = this.byName.get(entry.name);
       if (namesakes) namesakes.push(entry);
       else this.byName.set(entry.name, [entry]);
-    }
+      if (entry.id > highest) highest = entry.id;
+    });
+    this.idLimit = highest + 1;
   }
 
   named(name: string): readonly LockedPackage[] {
@@ -115,14 +136,19 @@ export class Lockfile {
   }
 
   dependenciesOf(entry: LockedPackage): readonly LockedPackage[] {
-    if (entry.references.length === 0) return NONE;
-    return memo(this.edges, entry, () => {
-      const found: LockedPackage[] = [];
-      for (const reference of entry.references) {
-        for (const match of this.byName.get(reference) ?? this.lookUp(reference)) found.push(match);
-      }
-      return found;
-    });
+    const { references } = entry;
+    if (references.length === 0) return NONE;
+    const known = this.edges.get(entry);
+    if (known) return known;
+    const found: LockedPackage[] = [];
+    for (let index = 0; index < references.length; index++) {
+      const reference = references[index] as string;
+      let matches = this.byName.get(reference) ?? this.byReference.get(reference);
+      if (!matches) this.byReference.set(reference, (matches = this.lookUp(reference)));
+      for (let at = 0; at < matches.length; at++) found.push(matches[at] as LockedPackage);
+    }
+    this.edges.set(entry, found);
+    return found;
   }
 
   /** Where a reference fits several packages and Cargo's choice is not plain, all of them count. */

@@ -1,8 +1,8 @@
-import { dependencyMeaning } from './dependencies';
+import { type Dependency, dependencyMeaning } from './dependencies';
 import { memo } from './memo';
 import type { Package } from './package';
 import { byText } from './paths';
-import { asList, asTable, asTexts, canonical } from './toml';
+import { asList, asTable, asTexts, same } from './toml';
 
 /** Sections that are compared apart, or that no release build reads. */
 const ELSEWHERE = new Set([
@@ -18,17 +18,21 @@ const ELSEWHERE_IN_PACKAGE = new Set([
 /** Lists whose order says nothing. That of `authors` reaches the build, in CARGO_PKG_AUTHORS. */
 const UNORDERED = new Set(['keywords', 'categories', 'publish']);
 
-const known = new WeakMap<Package, Map<string, string>>();
+const known = new WeakMap<Package, Map<Package, string[]>>();
 
 function sorted(value: unknown): unknown {
   return Array.isArray(value) ? asTexts(value).sort() : value;
 }
 
-/** Each thing that a manifest says, under the key that names it, in one spelling. */
-function meaningOf(crate: Package): Map<string, string> {
-  const meaning = new Map<string, string>();
+function lintsOf({ manifest: { data }, root }: Package): unknown {
+  return asTable(data.lints).workspace === true ? asTable(root.data.workspace).lints : data.lints;
+}
+
+/** What a manifest says besides its dependencies, under the key that names it, in one spelling. */
+function meaningOf(crate: Package): Map<string, unknown> {
+  const meaning = new Map<string, unknown>();
   const { data } = crate.manifest;
-  const add = (key: string, value: unknown): unknown => meaning.set(key, canonical(value));
+  const add = (key: string, value: unknown): unknown => meaning.set(key, value);
   const addEach = (prefix: string, table: unknown, tidy = (value: unknown) => value): void => {
     for (const [key, value] of Object.entries(asTable(table))) add(`${prefix}.${key}`, tidy(value));
   };
@@ -40,23 +44,53 @@ function meaningOf(crate: Package): Map<string, string> {
   }
   addEach('package.metadata', crate.fields.metadata);
   addEach('features', data.features, sorted);
-  const inheritsLints = asTable(data.lints).workspace === true;
-  addEach('lints', inheritsLints ? asTable(crate.root.data.workspace).lints : data.lints);
+  addEach('lints', lintsOf(crate));
   for (const target of asList(data.bin).map(asTable)) {
     const required = sorted(target['required-features']);
     add(`bin.${String(target.name)}`, { ...target, 'required-features': required });
   }
-  for (const dependency of crate.builtFrom) add(dependency.key, dependencyMeaning(dependency));
   return meaning;
+}
+
+function differingKeys<T>(
+  old: ReadonlyMap<string, T>,
+  now: ReadonlyMap<string, T>,
+  equal: (a: T, b: T) => boolean,
+): string[] {
+  const keys: string[] = [];
+  now.forEach((value, key) => {
+    if (!old.has(key) || !equal(old.get(key) as T, value)) keys.push(key);
+  });
+  old.forEach((_, key) => {
+    if (!now.has(key)) keys.push(key);
+  });
+  return keys;
+}
+
+function sameDependency(a: Dependency, b: Dependency): boolean {
+  const writtenAlike =
+    a.directory === b.directory && same(a.own, b.own) && same(a.inherited, b.inherited);
+  return writtenAlike || same(dependencyMeaning(a), dependencyMeaning(b));
+}
+
+function dependenciesByKey({ builtFrom }: Package): Map<string, Dependency> {
+  const byKey = new Map<string, Dependency>();
+  builtFrom.forEach((dependency) => byKey.set(dependency.key, dependency));
+  return byKey;
 }
 
 /** The keys whose meaning differs between two versions of one manifest. */
 export function changedKeys(before: Package, after: Package): string[] {
-  if (before === after) return [];
-  const old = memo(known, before, () => meaningOf(before));
-  const now = memo(known, after, () => meaningOf(after));
-  const keys = [...new Set([...old.keys(), ...now.keys()])];
-  return keys.filter((key) => old.get(key) !== now.get(key)).sort(byText);
+  const byBefore = memo(known, after, () => new Map());
+  return memo(byBefore, before, () => {
+    const restIsAlike =
+      before.manifest === after.manifest &&
+      same(before.fields, after.fields) &&
+      same(lintsOf(before), lintsOf(after));
+    return differingKeys(dependenciesByKey(before), dependenciesByKey(after), sameDependency)
+      .concat(restIsAlike ? [] : differingKeys(meaningOf(before), meaningOf(after), same))
+      .sort(byText);
+  });
 }
 
 /**
@@ -77,8 +111,7 @@ export function changedDevFeatures(
     }
     return features;
   }) as [Map<string, string>, Map<string, string>];
-  return [...new Set([...old.keys(), ...now.keys()])]
-    .filter((key) => old.get(key) !== now.get(key))
+  return differingKeys(old, now, same)
     .map((key) => `${key}.features`)
     .sort(byText);
 }

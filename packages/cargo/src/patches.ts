@@ -1,6 +1,6 @@
 import { configBase } from './cargo-config';
 import { parentOf, resolvePath } from './paths';
-import { type TomlFile, asTable, asText, canonical } from './toml';
+import { type Table, type TomlFile, asTable, asText } from './toml';
 
 /** An entry of `[patch]` or `[replace]`. */
 export interface Patch {
@@ -8,7 +8,7 @@ export interface Patch {
   readonly name: string;
   readonly file: string;
   readonly setting: string;
-  readonly value: string;
+  readonly value: Table;
   /** Set for a path inside the repository. */
   readonly directory: string | undefined;
 }
@@ -31,7 +31,7 @@ export function readPatches(root: TomlFile, configs: readonly TomlFile[]): Patch
         name: asText(entry.package) ?? name,
         file: file.path,
         setting,
-        value: canonical({ ...entry, path: directory ?? entry.path }),
+        value: { ...entry, path: directory ?? entry.path },
         directory,
       });
     };

@@ -1,10 +1,10 @@
 import { type PathEdge, edgesOf, edgesOfUnseen } from './crate-edges';
 import type { Folder } from './folders';
-import type { LockedPackage } from './lockfile';
+import { type LockedPackage, Lockfile } from './lockfile';
 import { readMembers } from './members';
 import { memo } from './memo';
 import type { Package } from './package';
-import { type WorkspaceBuild, soundLockfile } from './workspace-build';
+import type { WorkspaceBuild } from './workspace-build';
 
 export interface Step {
   readonly name: string;
@@ -32,8 +32,8 @@ export interface Reach {
   readonly component: Package;
   /** By directory. */
   readonly crates: ReadonlyMap<string, ReachedCrate>;
-  /** By id. */
-  readonly packages: ReadonlyMap<string, ReachedPackage>;
+  readonly packages: readonly ReachedPackage[];
+  readonly byId: readonly (ReachedPackage | undefined)[];
   /** Some external dependency is not locked, so it could lead to any package. */
   readonly unpinned: boolean;
 }
@@ -50,8 +50,7 @@ export function chainOf(step: Step | undefined): string[] {
 
 export function stepNamed(reach: Reach, name: string): Step | undefined {
   for (const step of reach.crates.values()) if (step.name === name) return step;
-  for (const step of reach.packages.values()) if (step.name === name) return step;
-  return undefined;
+  return reach.packages.find((step) => step.name === name);
 }
 
 function sourceAt(build: WorkspaceBuild, directory: string): Promise<Source> {
@@ -80,11 +79,12 @@ async function localCrates(build: WorkspaceBuild, name: string): Promise<readonl
 /** Walks breadth first over manifests and lockfile together, one round of reads for each level. */
 export async function walkReach(build: WorkspaceBuild, component: Package): Promise<Reach> {
   const crates = new Map<string, ReachedCrate>();
-  const packages = new Map<string, ReachedPackage>();
+  const lockfile = build.lockfile instanceof Lockfile ? build.lockfile : undefined;
+  const packages: ReachedPackage[] = [];
+  const byId = new Array<ReachedPackage | undefined>(lockfile?.idLimit ?? 0);
   const asked = new Set<string>();
   let unpinned = false;
   let wanted: { edge: PathEdge; parent: Step | undefined }[] = [];
-  let found: ReachedPackage[] = [];
   let sourceless: { locked: LockedPackage; parent: Step }[] = [];
 
   function want(edges: readonly PathEdge[], parent: Step | undefined): void {
@@ -97,14 +97,15 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
 
   function add(locked: LockedPackage, parent: Step): void {
     const step = { name: locked.name, parent, uses: [], locked };
-    packages.set(locked.id, step);
-    found.push(step);
+    byId[locked.id] = step;
+    packages.push(step);
   }
 
   function use(parent: Step, uses: readonly LockedPackage[]): void {
     parent.uses = uses;
-    for (const locked of uses) {
-      if (packages.has(locked.id)) continue;
+    for (let index = 0; index < uses.length; index++) {
+      const locked = uses[index] as LockedPackage;
+      if (byId[locked.id]) continue;
       if (locked.source === undefined) sourceless.push({ locked, parent });
       else add(locked, parent);
     }
@@ -119,22 +120,32 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
     unpinned ||= edges.unpinned;
   }
 
+  function expandPackages(from: number, to: number): void {
+    for (let index = from; lockfile && index < to; index++) {
+      const step = packages[index] as ReachedPackage;
+      use(step, lockfile.dependenciesOf(step.locked));
+    }
+  }
+
   want([component], undefined);
-  while (wanted.length + found.length > 0) {
-    const [level, lockedLevel] = [wanted, found];
-    [wanted, found, sourceless] = [[], [], []];
-    const loaded = await Promise.all(level.map(({ edge }) => sourceAt(build, edge.directory)));
-    for (const [index, { edge, parent }] of level.entries()) {
+  for (let done = 0; wanted.length > 0 || done < packages.length;) {
+    const level = wanted;
+    const end = packages.length;
+    wanted = [];
+    sourceless = [];
+    const loading = level.map(({ edge }) => sourceAt(build, edge.directory));
+    const loaded = loading.length > 0 ? await Promise.all(loading) : [];
+    level.forEach(({ edge, parent }, index) => {
       const { directory, folder, crate } = loaded[index] as Source;
       expandCrate({ name: crate?.name ?? edge.name, parent, uses: [], directory, folder, crate });
-    }
-    const lockfile = lockedLevel.length > 0 ? soundLockfile(build) : undefined;
-    if (lockfile) for (const step of lockedLevel) use(step, lockfile.dependenciesOf(step.locked));
+    });
+    expandPackages(done, end);
+    done = end;
     for (const { locked, parent } of sourceless) {
       const local = await localCrates(build, locked.name);
       if (local.length > 0) want(local, parent);
-      else if (!packages.has(locked.id)) add(locked, parent);
+      else if (!byId[locked.id]) add(locked, parent);
     }
   }
-  return { build, component, crates, packages, unpinned };
+  return { build, component, crates, packages, byId, unpinned };
 }

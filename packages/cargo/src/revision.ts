@@ -1,7 +1,7 @@
 import { type FileTree, LIMITS, decodeText, joinPath } from '@orb/core';
 import { readWithin } from './broken-file';
 import { Folders, isFile } from './folders';
-import { type KnownBlocks, type Lockfile, parseLockfile } from './lockfile';
+import { LockMemory, type Lockfile, parseLockfile } from './lockfile';
 import { memo } from './memo';
 import { type Package, packageTable, resolvePackage } from './package';
 import { isWithin, parentOf, resolvePath, upwardFrom } from './paths';
@@ -12,7 +12,7 @@ export class ParsedFiles {
   readonly toml = new Map<string, Promise<TomlFile>>();
   readonly packages = new Map<TomlFile, Map<TomlFile, Package>>();
   readonly lockfiles = new Map<string, Promise<Lockfile>>();
-  readonly blocks: KnownBlocks = new Map();
+  readonly lockMemory = new LockMemory();
 }
 
 /** Cargo's rule: `exclude` holds prefixes, and a member named without a glob overrides it. */
@@ -53,7 +53,7 @@ export class Revision {
     const path = joinPath(directory, 'Cargo.lock');
     return memo(this.parsed.lockfiles, `${place.entry.id} ${path}`, async () => {
       const bytes = await readWithin(this.tree, place, LIMITS.cargoLockBytes);
-      return parseLockfile(path, decodeText(bytes), this.parsed.blocks);
+      return parseLockfile(path, decodeText(bytes), this.parsed.lockMemory);
     });
   }
 

@@ -10,6 +10,7 @@ export interface TomlFile {
   readonly data: Table;
 }
 
+const MANY_DOTS = /(?:\.[^.\n]*){10}/;
 const EMPTY: Table = Object.freeze(Object.create(null) as Table);
 
 export function isTable(value: unknown): value is Table {
@@ -44,7 +45,7 @@ export function parseToml(path: string, text: string): TomlFile {
     throw brokenAt(path, error.line, `not valid TOML: ${cause}`);
   }
   // The parser bounds brackets, but not dotted keys.
-  if (nestsDeeper(data, LIMITS.tomlDepth)) {
+  if (MANY_DOTS.test(text) && nestsDeeper(data, LIMITS.tomlDepth)) {
     const dots = text.split('\n').map((line) => line.split('.').length);
     const line = dots.indexOf(dots.reduce((a, b) => Math.max(a, b))) + 1;
     throw brokenAt(path, line, `nested more than ${LIMITS.tomlDepth} levels deep`);
@@ -71,11 +72,27 @@ export function brokenKey(file: TomlFile, key: string, cause: string): BrokenFil
   return brokenAt(file.path, Math.max(0, at) + 1, cause);
 }
 
-/** Equal for two values that differ at most in the order of their keys. */
-export function canonical(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
-  if (!isTable(value))
-    return typeof value === 'bigint' ? `${value}` : JSON.stringify(value ?? null);
-  const keys = Object.keys(value).sort();
-  return `{${keys.map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`).join()}}`;
+/** Whether two values differ at most in the order of their keys. */
+export function same(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false;
+  if (Array.isArray(a) || Array.isArray(b)) {
+    if (!Array.isArray(a) || !Array.isArray(b) || a.length !== b.length) return false;
+    for (let index = 0; index < a.length; index++) if (!same(a[index], b[index])) return false;
+    return true;
+  }
+  if (a instanceof Date || b instanceof Date)
+    return a instanceof Date && b instanceof Date && a.toISOString() === b.toISOString();
+  const left = a as Table;
+  const right = b as Table;
+  for (const key in left) if (!same(left[key], right[key])) return false;
+  for (const key in right) if (left[key] === undefined && right[key] !== undefined) return false;
+  return true;
+}
+
+/** Every key and every string in a value. */
+export function textsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  if (Array.isArray(value)) return value.flatMap(textsIn);
+  return Object.entries(asTable(value)).flatMap(([key, item]) => [key, ...textsIn(item)]);
 }

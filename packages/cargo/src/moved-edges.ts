@@ -1,0 +1,90 @@
+import type { Dependency } from './dependencies';
+import type { LockedPackage } from './lockfile';
+import { narrowReach } from './narrow-reach';
+import type { Reach, Step } from './reach';
+import { textsIn } from './toml';
+
+/** A package that uses another version of its dependency, where both ends reach both versions. */
+export interface MovedEdge {
+  readonly user: Step | undefined;
+  readonly old: LockedPackage;
+  readonly now: LockedPackage;
+}
+
+/**
+ * Declarations of the Windows API, which no other platform compiles. Many crates accept a range of
+ * their versions, and Cargo moves those edges about on unrelated updates.
+ */
+const WINDOWS_BINDINGS = new Set(['windows-sys', 'windows-targets', 'windows-link']);
+/** `cfg(name)` alone, with a name that only `--cfg` can set. */
+const CUSTOM_CFG =
+  /^cfg\((?!(?:unix|windows|true|debug_assertions|proc_macro|target_\w+)\))(\w+)\)$/;
+
+/**
+ * An edge that merely comes or goes is no change: the lockfile joins the features of all members,
+ * while those of one build follow from the manifests that it reaches.
+ */
+export function movedEdges(before: Reach, after: Reach): MovedEdge[] {
+  const moved: MovedEdge[] = [];
+  const inBoth = ({ id }: LockedPackage): boolean => !!before.byId[id] && !!after.byId[id];
+
+  function compare(former: Step | undefined, user: Step): void {
+    if (!former || sameIds(former.uses, user.uses)) return;
+    const lost = without(former.uses, user.uses).filter(inBoth);
+    for (const now of without(user.uses, former.uses).filter(inBoth)) {
+      const old = lost.find(({ name }) => name === now.name);
+      if (old) moved.push({ user, old, now });
+    }
+  }
+
+  after.crates.forEach((step, directory) => compare(before.crates.get(directory), step));
+  if (before.build.lockfile !== after.build.lockfile) {
+    after.packages.forEach((step) => compare(before.byId[step.locked.id], step));
+  }
+  return moved.length > 0 ? thatMayBeBuilt(moved, before, after) : moved;
+}
+
+function without(all: readonly LockedPackage[], some: readonly LockedPackage[]): LockedPackage[] {
+  return all.filter((entry) => !some.some(({ id }) => id === entry.id));
+}
+
+function sameIds(a: readonly LockedPackage[], b: readonly LockedPackage[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index]?.id !== b[index]?.id) return false;
+  return true;
+}
+
+function thatMayBeBuilt(moved: readonly MovedEdge[], before: Reach, after: Reach): MovedEdge[] {
+  const { toolchain, configs } = after.build;
+  const settings = textsIn([
+    toolchain?.settings.targets,
+    configs.map(({ data }) => [data.build, data.target]),
+  ]).join(' ');
+  const mayApply = ({ platform = '' }: Dependency): boolean =>
+    settings.includes(CUSTOM_CFG.exec(platform)?.[1] ?? '');
+  const hasCustomCfg = [...after.crates.values()].some(
+    ({ crate }) => !crate?.builtFrom.every(mayApply),
+  );
+  const built = hasCustomCfg ? narrowReach(after, mayApply) : undefined;
+  const isDormant = ({ user, now }: MovedEdge): boolean =>
+    (WINDOWS_BINDINGS.has(now.name) && !settings.includes('windows')) ||
+    (built !== undefined && user !== undefined && !built.has(user));
+  const active = moved.filter((edge) => !isDormant(edge));
+  return active.length > 0 ? active : replacedInEveryBuild(before, after);
+}
+
+/** Versions that gave way to others among the packages that no feature or platform leaves out. */
+function replacedInEveryBuild(before: Reach, after: Reach): MovedEdge[] {
+  const [old, now] = [before, after].map((reach) => {
+    const steps = narrowReach(reach, ({ own, platform }) => own.optional !== true && !platform);
+    return reach.packages.filter((step) => steps.has(step)).map(({ locked }) => locked);
+  }) as [LockedPackage[], LockedPackage[]];
+  const [oldIds, nowIds] = [old, now].map((entries) => new Set(entries.map(({ id }) => id)));
+  const lost = old.filter(({ id }) => !nowIds?.has(id));
+  return now.flatMap((entry) => {
+    const replaced = !oldIds?.has(entry.id) && lost.find(({ name }) => name === entry.name);
+    // A version that only one end reaches at all is reported as such.
+    if (!replaced || !before.byId[entry.id] || !after.byId[replaced.id]) return [];
+    return { user: after.byId[entry.id]?.parent, old: replaced, now: entry };
+  });
+}
