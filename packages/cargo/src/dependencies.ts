@@ -6,6 +6,7 @@ export type DependencyKind = 'normal' | 'build' | 'dev';
 export interface Dependency {
   /** Where the manifest declares it, such as `build-dependencies.cc`. */
   readonly key: string;
+  readonly alias: string;
   /** The package's own name, whatever it is renamed to. */
   readonly name: string;
   readonly kind: DependencyKind;
@@ -40,7 +41,10 @@ export function readDependencies(manifest: TomlFile, root: TomlFile): Dependency
   const shared = asTable(asTable(root.data.workspace).dependencies);
   const dependencies: Dependency[] = [];
 
-  function read(alias: string, value: unknown): Omit<Dependency, 'key' | 'kind' | 'platform'> {
+  function read(
+    alias: string,
+    value: unknown,
+  ): Omit<Dependency, 'key' | 'alias' | 'kind' | 'platform'> {
     const own = detailed(manifest, alias, value);
     if (own.workspace === true && shared[alias] === undefined) {
       const cause = `${alias} is inherited, but [workspace.dependencies] lacks it`;
@@ -64,7 +68,7 @@ export function readDependencies(manifest: TomlFile, root: TomlFile): Dependency
       for (const alias in entries) {
         const { name, directory, own, inherited } = read(alias, entries[alias]);
         const key = `${prefix}${section}.${alias}`;
-        dependencies.push({ key, name, kind, platform, directory, own, inherited });
+        dependencies.push({ key, alias, name, kind, platform, directory, own, inherited });
       }
     }
   }

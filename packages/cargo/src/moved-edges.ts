@@ -1,4 +1,4 @@
-import type { Dependency } from './dependencies';
+import { enabledDependencies } from './enabled-dependencies';
 import type { LockedPackage } from './lockfile';
 import { narrowReach } from './narrow-reach';
 import type { Reach, Step } from './reach';
@@ -60,15 +60,15 @@ function thatMayBeBuilt(moved: readonly MovedEdge[], before: Reach, after: Reach
     toolchain?.settings.targets,
     configs.map(({ data }) => [data.build, data.target]),
   ]).join(' ');
-  const mayApply = ({ platform = '' }: Dependency): boolean =>
-    settings.includes(CUSTOM_CFG.exec(platform)?.[1] ?? '');
-  const hasCustomCfg = [...after.crates.values()].some(
-    ({ crate }) => !crate?.builtFrom.every(mayApply),
+  const enabled = enabledDependencies(after);
+  const built = narrowReach(
+    after,
+    (dependency) =>
+      enabled.has(dependency) &&
+      settings.includes(CUSTOM_CFG.exec(dependency.platform ?? '')?.[1] ?? ''),
   );
-  const built = hasCustomCfg ? narrowReach(after, mayApply) : undefined;
   const isDormant = ({ user, now }: MovedEdge): boolean =>
-    (WINDOWS_BINDINGS.has(now.name) && !settings.includes('windows')) ||
-    (built !== undefined && user !== undefined && !built.has(user));
+    (WINDOWS_BINDINGS.has(now.name) && !settings.includes('windows')) || !user || !built.has(user);
   const active = moved.filter((edge) => !isDormant(edge));
   return active.length > 0 ? active : replacedInEveryBuild(before, after);
 }
