@@ -18,10 +18,10 @@ export function isStableOrOn(channel: string | null, tag: ReleaseTag): boolean {
 }
 
 /** The newest release reachable from HEAD that is stable, or on the channel if there is one. */
-export function findBaseline(
-  tags: readonly PlacedTag[],
+export function findBaseline<T extends PlacedTag>(
+  tags: readonly T[],
   channel: string | null,
-): PlacedTag | undefined {
+): T | undefined {
   const candidates = tags.filter((tag) => tag.position !== undefined && isStableOrOn(channel, tag));
   return highest(candidates, comparePlaced);
 }

@@ -94,3 +94,8 @@ export async function uncommittedPaths(cwd: string): Promise<UncommittedPath[]> 
 export async function hooksDirectory(cwd: string): Promise<string> {
   return (await git(cwd, ['rev-parse', '--path-format=absolute', '--git-path', 'hooks'])).trimEnd();
 }
+
+export async function isBareRepository(folder: string): Promise<boolean> {
+  const result = await tryGit('.', ['--git-dir', folder, 'rev-parse', '--is-bare-repository']);
+  return result.stdout.toString().trim() === 'true';
+}

@@ -45,11 +45,13 @@ async function signTag(repository: Repository, tag: NewTag): Promise<string> {
   const scratch = await mkdtemp(join(tmpdir(), 'orb-release-sign-'));
   try {
     const format = tag.commit.length === 64 ? 'sha256' : 'sha1';
-    await git(scratch, ['init', '--quiet', '--bare', '--template=', `--object-format=${format}`]);
     const attended = process.stdin.isTTY;
+    const elsewhere = { GIT_DIR: scratch, GIT_WORK_TREE: undefined, GIT_COMMON_DIR: undefined };
+    const init = ['init', '--quiet', '--bare', '--template=', `--object-format=${format}`];
+    await git(scratch, init, { env: elsewhere });
     const env = {
       ...(attended ? {} : UNATTENDED),
-      GIT_DIR: scratch,
+      ...elsewhere,
       GIT_OBJECT_DIRECTORY: join(repository.gitDirectory, 'objects'),
     };
     const config = settings.flatMap(([key, value]) => ['-c', `${key}=${value}`]);

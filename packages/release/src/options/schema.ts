@@ -113,3 +113,11 @@ export type Options = v.InferOutput<typeof optionsSchema>;
 export type ComponentOptions = v.InferOutput<typeof component>;
 export type DestinationOptions = v.InferOutput<typeof destination>;
 export type Flavor = v.InferOutput<typeof flavorSchema>;
+
+/** The name of every option, at any depth. */
+export const optionKeys: readonly string[] = [
+  optionsSchema,
+  component,
+  flavorSchema,
+  ...destination.options,
+].flatMap((schema) => Object.keys(schema.entries));

@@ -1,0 +1,64 @@
+import { CLAIM_REFS, TAG_REFS, claimRef, oneLine, parseTag } from '@orb/core';
+import { refsUnder } from '@orb/git';
+import { type TagRef, readObjectText, releaseTags } from '../records/release-tags';
+import type { Synced } from '../records/sync';
+import { type Workspace, remoteOf } from '../workspace';
+import { type Finding, errorFinding } from './finding';
+
+function restore(workspace: Workspace, id: string, ref: string): string {
+  const remote = remoteOf(workspace);
+  return remote ? `git push --force ${remote} ${id}:${ref}` : `git update-ref ${ref} ${id}`;
+}
+
+/** A claim keeps the original tag object, and so proves what its tag was. */
+export async function checkAgainstClaim(workspace: Workspace, { official }: Synced, claim: TagRef): Promise<Finding[]> {
+  const { tagName } = await readObjectText(workspace, claim.id);
+  // The name comes from the remote, and the remedy is a command to paste.
+  const name = tagName !== undefined && /^[\w@/.+-]+$/.test(tagName) ? tagName : claim.name;
+  const now = official.get(TAG_REFS + name);
+  if (now?.id === claim.id) return [];
+  const remedy = `Restore it with \`${restore(workspace, claim.id, TAG_REFS + name)}\`, then run \`orb-release protect\`.`;
+  const was = `tag object ${claim.id.slice(0, 8)} on commit ${claim.commit.slice(0, 8)}`;
+  return [
+    now
+      ? errorFinding('tag-moved', name, `${name} was released as ${was}, but is now ${now.id.slice(0, 8)} on commit ${now.commit.slice(0, 8)}.`, remedy)
+      : errorFinding('tag-deleted', name, `${name} was released as ${was}, but is gone.`, remedy),
+  ];
+}
+
+/** A tag object states its own name, so one that was put under another name shows. */
+export async function checkOwnName(workspace: Workspace, tag: TagRef): Promise<Finding[]> {
+  const { tagName } = await readObjectText(workspace, tag.id);
+  if (tag.id === tag.commit || tagName === tag.name) return [];
+  const message = `${tag.name} points at the tag object of ${oneLine(tagName ?? 'another tag')}.`;
+  return [errorFinding('tag-moved', tag.name, message, 'Restore the original from a clone that has it, or yank it.')];
+}
+
+/** Where one ref of this clone is not what the remote has. */
+export function checkAgainstLocal(workspace: Workspace, { official, local }: Synced, ref: string, name: string): Finding[] {
+  const [ours, theirs] = [local.get(ref), official.get(ref)];
+  // Checkout actions leave a lightweight copy of an annotated tag, which disagrees on nothing.
+  if (!ours || ours.id === theirs?.id || ours.id === theirs?.commit) return [];
+  const remote = remoteOf(workspace);
+  const message = theirs
+    ? `${ref} is ${ours.id.slice(0, 8)} here, but ${theirs.id.slice(0, 8)} on ${remote}.`
+    : `${ref} is in this clone, but not on ${remote}: it was deleted there, or never pushed.`;
+  const remedy = `If this clone is right, run \`${restore(workspace, ours.id, ref)}\`; if not, \`git update-ref -d ${ref}\`.`;
+  return [errorFinding(theirs ? 'tag-mismatch' : 'tag-only-local', name, message, remedy)];
+}
+
+/** The evidence in refs that a release tag was moved or deleted. */
+export async function tamperedTags(workspace: Workspace, synced: Synced, held: readonly TagRef[]): Promise<Finding[]> {
+  const claims = releaseTags(synced.official, CLAIM_REFS);
+  const tags = releaseTags(synced.official);
+  const fromRemote = await Promise.all([
+    ...claims.map((claim) => checkAgainstClaim(workspace, synced, claim)),
+    ...tags.filter((tag) => synced.official.get(claimRef(tag)) === undefined).map((tag) => checkOwnName(workspace, tag)),
+  ]);
+  const fromClone = [TAG_REFS, CLAIM_REFS].flatMap((prefix) =>
+    refsUnder(synced.local, prefix)
+      .filter(([name, { id }]) => parseTag(name) && !held.some((tag) => tag.id === id))
+      .flatMap(([name]) => checkAgainstLocal(workspace, synced, prefix + name, name)),
+  );
+  return [...fromRemote.flat(), ...fromClone];
+}

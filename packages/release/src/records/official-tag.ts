@@ -1,0 +1,27 @@
+import { ReleaseError, TAG_REFS, claimRef, didYouMean, requireTag } from '@orb/core';
+import { type Workspace, remoteOf } from '../workspace';
+import { type TagRef, releaseTags } from './release-tags';
+import { type Synced, syncTag } from './sync';
+
+/**
+ * A tag as the remote has it. The local one will not do: checkout actions turn the annotated tag
+ * that triggered a run into a lightweight one.
+ */
+export async function findOfficialTag(
+  workspace: Workspace,
+  name: string,
+): Promise<{ tag: TagRef; synced: Synced }> {
+  const wanted = requireTag(name);
+  const synced = await syncTag(workspace, [TAG_REFS + wanted.name, claimRef(wanted)]);
+  const ref = synced.official.get(TAG_REFS + wanted.name);
+  if (ref) return { tag: { ...wanted, ...ref }, synced };
+  const remote = remoteOf(workspace);
+  const others = releaseTags(synced.local).map((tag) => tag.name);
+  throw new ReleaseError(
+    'unknown-tag',
+    `There is no tag ${wanted.name}${remote ? ` on ${remote}` : ''}.`,
+    others.includes(wanted.name)
+      ? 'It exists in this clone only. Push it, or run `orb-release release` if --no-push made it.'
+      : `${didYouMean(wanted.name, others)}\`orb-release list\` shows the releases.`,
+  );
+}

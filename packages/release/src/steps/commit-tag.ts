@@ -1,0 +1,103 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CLAIM_REFS, ReleaseError, TAG_REFS, claimRef, messageOf, versionKey } from '@orb/core';
+import { type PushResult, type Refs, changeRefs, localRefs, pushNewRefs, remoteRefs } from '@orb/git';
+import { type TagRef, releaseTags } from '../records/release-tags';
+import { withRefLock } from '../records/sync';
+import { type Workspace, remoteOf } from '../workspace';
+
+const PUSH_TRIES = 4;
+
+/** The tags and the claim that hold a version, under any suffix. */
+export function holdersOf(refs: Refs, tag: Pick<TagRef, 'component' | 'version'>): TagRef[] {
+  const key = versionKey(tag);
+  const candidates = new Map([...refs].filter(([name]) => name.includes(key)));
+  return [...releaseTags(candidates), ...releaseTags(candidates, CLAIM_REFS)].filter(
+    (holder) => versionKey(holder) === key,
+  );
+}
+
+function lookUp(workspace: Workspace, tag: TagRef): Promise<Refs> {
+  const { root } = workspace.repository;
+  const remote = remoteOf(workspace);
+  return remote ? remoteRefs(root, remote, [`${TAG_REFS}${versionKey(tag)}*`, claimRef(tag)]) : localRefs(root);
+}
+
+/** Whether another job holds this tag's version by now. */
+export async function isTaken(workspace: Workspace, tag: TagRef): Promise<boolean> {
+  return holdersOf(await lookUp(workspace, tag), tag).some((holder) => holder.id !== tag.id);
+}
+
+async function create(workspace: Workspace, tag: TagRef, refs: string[]): Promise<PushResult> {
+  const { root } = workspace.repository;
+  const remote = remoteOf(workspace);
+  if (remote) return pushNewRefs(root, remote, tag.id, refs);
+  try {
+    await withRefLock(workspace, () => changeRefs(root, refs.map((ref) => ['create', ref, tag.id])));
+    return { outcome: 'pushed', detail: '' };
+  } catch (error) {
+    return { outcome: 'contended', detail: messageOf(error) };
+  }
+}
+
+/** What follows the tag is a convenience: no failure here may hide that the release is made. */
+async function settle(workspace: Workspace, tag: TagRef, claimed: boolean): Promise<void> {
+  const { reporter, repository } = workspace;
+  const remote = remoteOf(workspace);
+  const hasClaim = claimed || (await create(workspace, tag, [claimRef(tag)])).outcome === 'pushed';
+  if (!hasClaim) {
+    reporter.warn(
+      `${remote} refused ${claimRef(tag)}, so only the tag was pushed. Without that ref, two jobs could take one version under two suffixes, and a moved tag is harder to prove.`,
+    );
+  }
+  if (!remote) return;
+  const refs = [TAG_REFS + tag.name, ...(hasClaim ? [claimRef(tag)] : [])];
+  await withRefLock(workspace, () => changeRefs(repository.root, refs.map((ref) => ['update', ref, tag.id]))).catch(
+    (error: unknown) => reporter.warn(`${tag.name} is pushed, but not yet in this clone: ${messageOf(error)}`),
+  );
+}
+
+function unconfirmed(tag: TagRef, detail: string): ReleaseError {
+  return new ReleaseError(
+    'push-unconfirmed',
+    `The remote did not say whether it took ${tag.name}: ${detail}`,
+    'The prepared files are kept. Run the command again: it finishes the release or makes it anew.',
+  );
+}
+
+/**
+ * The point of no return. Resolves to whether this tag object now holds its version. Every error
+ * but `push-unconfirmed` means that it never will, so its prepared files can be withdrawn.
+ */
+export async function commitTag(workspace: Workspace, tag: TagRef): Promise<'won' | 'lost'> {
+  const tagRef = TAG_REFS + tag.name;
+  const results: PushResult[] = [];
+  const inDoubt = (): boolean => results.some(({ outcome }) => outcome === 'unknown');
+  for (;;) {
+    const refs = await lookUp(workspace, tag).catch((error: unknown) => {
+      throw inDoubt() ? unconfirmed(tag, messageOf(error)) : error;
+    });
+    if (refs.get(tagRef)?.id === tag.id) {
+      await settle(workspace, tag, refs.has(claimRef(tag)));
+      return 'won';
+    }
+    if (holdersOf(refs, tag).some((holder) => holder.id !== tag.id)) return 'lost';
+    if (results.length === PUSH_TRIES) break;
+
+    // Only a host that keeps refusing gets the tag alone: a lock means that someone is racing us.
+    const withClaim = results.filter(({ outcome }) => outcome === 'refused').length < 2;
+    const result = await create(workspace, tag, withClaim ? [tagRef, claimRef(tag)] : [tagRef]);
+    if (result.outcome === 'pushed') {
+      await settle(workspace, tag, withClaim);
+      return 'won';
+    }
+    results.push(result);
+    if (result.outcome !== 'refused') await sleep(results.length * (100 + Math.random() * 200));
+  }
+  const detail = results.at(-1)?.detail ?? '';
+  if (inDoubt()) throw unconfirmed(tag, detail);
+  throw new ReleaseError(
+    'push-refused',
+    `The tag ${tag.name} was refused: ${detail}`,
+    'No version was used. Allow this account to create the tag, then run the command again.',
+  );
+}
