@@ -14,7 +14,7 @@ export function loopbackCertificate(folder: string): { key: string; cert: string
     '-keyout',
     keyFile,
   ];
-  const name = ['-subj', '/CN=stand-in', '-addext', 'subjectAltName=IP:127.0.0.1,DNS:localhost'];
+  const name = ['-subj', '/CN=stand-in', '-addext', 'subjectAltName=IP:127.0.0.1'];
   execFileSync('openssl', ['req', '-x509', ...key, ...name, '-out', file], { stdio: 'pipe' });
   return { key: readFileSync(keyFile, 'utf8'), cert: readFileSync(file, 'utf8'), file };
 }

@@ -105,9 +105,7 @@ export class GitHubStandIn extends RepositoryState {
       });
     });
     this.servers.push(server);
-    // gh tells hosts apart by name alone, and would pass its token on to another port.
-    const host = tls && isStorage ? 'localhost' : '127.0.0.1';
-    return `${tls ? 'https' : 'http'}://${host}:${await listen(server)}`;
+    return `${tls ? 'https' : 'http'}://127.0.0.1:${await listen(server)}`;
   }
 
   private async serve(

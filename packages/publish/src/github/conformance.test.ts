@@ -6,13 +6,13 @@ import { promisify } from 'node:util';
 import { gitHubForTest, loopbackCertificate, startLoopbackProxy } from '@orb/testing/github';
 import { requirePrograms } from '@orb/testing/programs';
 import { SAMPLE_TAG as TAG, publishInChild, sampleRelease } from '@orb/testing/publishing';
-import { scratchDirectory } from '@orb/testing/scratch';
+import { scratchDirectory, writeFiles } from '@orb/testing/scratch';
 import { expect, it, onTestFinished } from 'vitest';
 
 it('lets the real gh view and download a release that we published', async (context) => {
   requirePrograms(context, 'gh', 'openssl');
   const tls = loopbackCertificate(scratchDirectory());
-  const github = await gitHubForTest({ tls, immutableReleases: true });
+  const github = await gitHubForTest({ tls, immutableReleases: true, private: true });
   github.tags.add(TAG);
   const job = { address: github.address, content: await sampleRelease() };
   const trusting = { ...github.env, NODE_EXTRA_CA_CERTS: tls.file };
@@ -23,12 +23,15 @@ it('lets the real gh view and download a release that we published', async (cont
   onTestFinished(() => fence.close());
   const cwd = scratchDirectory();
   const host = new URL(github.apiUrl).host;
+  // Older versions send GH_ENTERPRISE_TOKEN to every host, the storage host too.
+  const home = scratchDirectory();
+  writeFiles(home, { 'hosts.yml': `"${host}":\n  user: sample\n  oauth_token: ${github.token}\n` });
   const env = {
     PATH: process.env.PATH,
-    HOME: scratchDirectory(),
+    HOME: home,
+    GH_CONFIG_DIR: home,
     GH_HOST: host,
     GH_REPO: `${host}/${github.repository}`,
-    GH_ENTERPRISE_TOKEN: github.token,
     GH_NO_UPDATE_NOTIFIER: '1',
     DO_NOT_TRACK: '1',
     HTTPS_PROXY: fence.url,
