@@ -11,7 +11,7 @@ import { tripleOf, variantsOf } from './cargo-variants';
 import { freshOutputs, trackedFiles } from './fresh-outputs';
 import { checkMissingContent } from './missing-content';
 import { type Artifact, placeArtifacts, underOwnName } from './place-artifacts';
-import { type CargoRun, hostTriple, requireBuilder, runCargo } from './run-cargo';
+import { type CargoRun, hostTriple, packageSpecOf, requireBuilder, runCargo } from './run-cargo';
 import { syncScratchCopy } from './scratch-copy';
 import { NO_REPOSITORY } from './scratch-git';
 import { stampedFiles } from './stamp-version';
@@ -111,7 +111,9 @@ async function buildInCache(request: Request, cache: string): Promise<BuiltFile[
     // A shared `build.build-dir` would undo the separate target folder. cross has its own mounts.
     CARGO_BUILD_BUILD_DIR: component.options.builder === 'cross' ? undefined : targetDirectory,
   };
-  const run = { request, cwd: join(root, component.workspaceDirectory), env, targetDirectory };
+  const cwd = join(root, component.workspaceDirectory);
+  const packageSpec = await packageSpecOf(component, root);
+  const run = { request, cwd, env, targetDirectory, packageSpec };
   const staging = join(cache, 'staging');
   await rm(staging, { recursive: true, force: true });
   await mkdir(staging);

@@ -73,11 +73,21 @@ function environmentFor(request: BuildRequest, out: string): Environment {
 function named(request: BuildRequest, outputs: readonly Output[]): Artifact[] {
   const artifacts = outputs.map(underOwnName);
   const [only] = artifacts;
-  if (!only || artifacts.length > 1) return artifacts;
   const stem = artifactStem(request.component.name);
+  const byCommand = request.component.options.build !== undefined;
+  if (!only || artifacts.length > 1) {
+    if (byCommand) return artifacts;
+    // Nx's output folders have names like `dist`, which say nothing once downloaded.
+    const several = artifacts.filter(({ members }) => members).length > 1;
+    return artifacts.map((artifact) =>
+      artifact.members
+        ? { ...artifact, name: several ? `${stem}_${artifact.name}` : `${stem}.tar.gz` }
+        : artifact,
+    );
+  }
   // A command's `orb-ui_0.0.4_arm64.deb` is named after the component already.
   const chosen =
-    request.component.options.build !== undefined &&
+    byCommand &&
     only.name.startsWith(stem) &&
     /^(?:$|[._]|-v?\d)/.test(only.name.slice(stem.length));
   return chosen ? artifacts : [{ ...only, name: `${stem}${extensionOf(only.name)}` }];

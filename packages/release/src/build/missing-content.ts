@@ -11,6 +11,11 @@ export async function checkMissingContent(request: BuildRequest, copy: ScratchCo
   const { component, reporter } = request;
   const gaps = [
     {
+      paths: copy.absentFiles,
+      noun: 'file',
+      remedy: 'In a partial clone, make its remote reachable. Otherwise run `git fsck`.',
+    },
+    {
       paths: copy.pointers,
       noun: 'LFS file',
       remedy: 'Install git-lfs and run `git lfs fetch`.',

@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { ReleaseError } from '@orb/core';
 import * as v from 'valibot';
 import type { CargoComponent } from '../component';
 import type { BuildRequest, Environment } from './build-request';
 import { isOnPath, missingTool, runProgram } from './run-program';
+import { readToml, tableAt } from './toml-file';
 
 const BUILDERS = {
   cargo: ['cargo', 'build'],
@@ -24,6 +26,8 @@ export interface CargoRun {
   readonly cwd: string;
   readonly env: Environment;
   readonly targetDirectory: string;
+  /** What `-p` takes. */
+  readonly packageSpec: string;
 }
 
 export interface Executable {
@@ -39,6 +43,16 @@ export async function requireBuilder({ component, env }: BuildRequest): Promise<
   if (builder === 'cross' && !(await isOnPath('cross', env))) {
     throw missingTool('cross', 'Run `cargo install cross`, or choose another "builder".');
   }
+}
+
+/** The crate's name, or its URL where a dependency has that name too and cargo would not choose. */
+export async function packageSpecOf(component: CargoComponent, root: string): Promise<string> {
+  const entries = (await readToml(join(root, component.workspaceDirectory, 'Cargo.lock')))?.package;
+  const namesakes = Array.isArray(entries)
+    ? entries.filter((entry) => tableAt(entry).name === component.name).length
+    : 0;
+  if (namesakes < 2) return component.name;
+  return `${pathToFileURL(join(root, component.directory)).href}#${component.name}`;
 }
 
 export async function hostTriple({ request, cwd, env }: CargoRun): Promise<string> {
@@ -113,7 +127,7 @@ export async function runCargo(
   const further = features.filter((feature) => feature !== 'default');
   const argv = [
     ...BUILDERS[component.options.builder ?? 'cargo'],
-    ...['--locked', '-p', component.name, '--bins', '--profile', component.profile],
+    ...['--locked', '-p', run.packageSpec, '--bins', '--profile', component.profile],
     ...(target === undefined ? [] : ['--target', target]),
     ...(features.includes('default') ? [] : ['--no-default-features']),
     ...(further.length > 0 ? ['--features', further.join(',')] : []),

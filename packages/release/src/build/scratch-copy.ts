@@ -6,6 +6,7 @@ import { joinPath } from '@orb/core';
 import { git, records, tryGit } from '@orb/git';
 import * as v from 'valibot';
 import type { Environment } from './build-request';
+import { checkOutAvailable } from './partial-checkout';
 import { isOnPath } from './run-program';
 import { NO_REPOSITORY, presentAsRepository } from './scratch-git';
 
@@ -14,6 +15,8 @@ const contentsSchema = v.object({
   submodules: v.array(v.string()),
   /** Submodules whose commit this clone lacks: they are empty. */
   absentSubmodules: v.array(v.string()),
+  /** Files whose blob this clone lacks and could not fetch: they are not there. */
+  absentFiles: v.array(v.string()),
   /** LFS files whose content could not be had: they hold their pointer. */
   pointers: v.array(v.string()),
 });
@@ -112,13 +115,12 @@ async function checkOut(
   const index = join(job.folder, `index-${createHash('sha256').update(prefix).digest('hex')}`);
   const env = { ...job.env, GIT_DIR: gitDirectory, GIT_WORK_TREE: tree, GIT_INDEX_FILE: index };
   await mkdir(tree, { recursive: true });
-  await git(tree, ['read-tree', '--reset', '-u', '--no-recurse-submodules', commit], { env });
-
-  const files: string[] = [];
+  for (const path of await checkOutAvailable(tree, commit, env)) {
+    copy.absentFiles.push(joinPath(prefix, path));
+  }
   for (const record of records(await git(tree, ['ls-files', '-z', '--stage'], { env }), '\0')) {
     const [mode, id = ''] = record.split(' ', 2);
     const path = record.slice(record.indexOf('\t') + 1);
-    files.push(path);
     if (mode !== '160000') {
       copy.files.push(joinPath(prefix, path));
       continue;
@@ -131,7 +133,7 @@ async function checkOut(
   for (const path of records(lfs, '\0')) {
     if (await isLfsPointer(join(tree, path))) copy.pointers.push(joinPath(prefix, path));
   }
-  await presentAsRepository({ gitDirectory, commit, tree, index, files, env: job.env });
+  await presentAsRepository({ gitDirectory, commit, tree, env: job.env });
 }
 
 /** Moved away first: a git that outlived a killed build may still be writing there. */
@@ -157,7 +159,14 @@ export async function syncScratchCopy(
   const env = await settingsFor(folder);
   const gitDirectory = (await git(repositoryRoot, ['rev-parse', '--absolute-git-dir'])).trim();
   const sync = async (): Promise<ScratchCopy> => {
-    const copy = { root, files: [], submodules: [], absentSubmodules: [], pointers: [] };
+    const copy = {
+      root,
+      files: [],
+      submodules: [],
+      absentSubmodules: [],
+      absentFiles: [],
+      pointers: [],
+    };
     await checkOut({ repositoryRoot, folder, env, copy }, gitDirectory, commit, '');
     return copy;
   };

@@ -1,4 +1,4 @@
-import { copyFile, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { git } from '@orb/git';
 
@@ -24,10 +24,7 @@ export interface ScratchRepository {
   readonly gitDirectory: string;
   readonly commit: string;
   readonly tree: string;
-  /** An index of the commit. */
-  readonly index: string;
-  readonly files: readonly string[];
-  /** `-c` settings that keep hooks and monitors out. */
+  /** Settings that keep hooks and monitors out. */
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
@@ -55,12 +52,11 @@ export async function presentAsRepository(scratch: ScratchRepository): Promise<v
   const tags = ['for-each-ref', '--format=%(objectname) %(refname)', 'refs/tags'];
   await update(join(own, 'packed-refs'), await git(tree, tags, source));
   if (head === `${commit}\n`) return;
-  await rm(join(own, 'index.lock'), { force: true });
-  await copyFile(scratch.index, join(own, 'index'));
+  await rm(join(own, 'index'), { force: true });
+  const entries = await git(tree, ['ls-tree', '-r', '-z', commit], source);
+  await git(tree, ['update-index', '-z', '--index-info'], { env, input: entries });
   // Otherwise `git describe --dirty` would report the stamped version as a change.
-  await git(tree, ['update-index', '--assume-unchanged', '-z', '--stdin'], {
-    env,
-    input: scratch.files.map((file) => `${file}\0`).join(''),
-  });
+  const input = await git(tree, ['ls-files', '-z'], { env });
+  await git(tree, ['update-index', '--assume-unchanged', '-z', '--stdin'], { env, input });
   await writeFile(join(own, 'HEAD'), `${commit}\n`);
 }
