@@ -11,9 +11,9 @@ const layers = {
   cargo: ['core'],
   publish: ['core'],
   release: ['core', 'git', 'cargo', 'publish'],
-  'nx-plugin': ['core', 'release'],
+  'nx-plugin': ['core', 'release', 'cli'],
   cli: ['core', 'release'],
-  tools: ['core', 'git', 'cargo', 'publish', 'release'],
+  tools: ['tools', 'core', 'git', 'cargo', 'publish', 'release', 'cli', 'nx-plugin'],
 };
 
 const boundaries = (allow) => [

@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^@orb\/testing\/(.*)$/, replacement: `${here}tools/testing/$1.ts` },
-      { find: /^@orb\/([a-z]+)$/, replacement: `${here}packages/$1/src/index.ts` },
+      { find: /^@orb\/([a-z-]+)$/, replacement: `${here}packages/$1/src/index.ts` },
     ],
   },
   test: {

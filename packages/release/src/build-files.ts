@@ -36,6 +36,7 @@ export interface BuildArguments extends PlanFlags {
   readonly plan?: string | undefined;
   readonly lto?: boolean | undefined;
   readonly fetch?: boolean | undefined;
+  readonly fetchIfShallow?: boolean;
 }
 
 export interface PlannedBuild extends Required<BuildOrder> {
@@ -60,16 +61,25 @@ function orderOf(tag: ReleaseTag): BuildOrder {
 }
 
 /** The version that a release of HEAD has or would get, so that the files can be released as they are. */
-function versionReader(workspace: Workspace, input: BuildArguments): (component: Component) => Promise<BuildOrder> {
+function versionReader(
+  workspace: Workspace,
+  input: BuildArguments,
+): (component: Component) => Promise<BuildOrder> {
   const { options, repository, env } = workspace;
   const request: PlanRequest = planRequest(input, { orbRelease: options.orbRelease ?? false });
-  const pushed = ciRef(env)?.startsWith(TAG_REFS) ? parseTag(ciRef(env)?.slice(TAG_REFS.length) ?? '') : undefined;
+  const pushed = ciRef(env)?.startsWith(TAG_REFS)
+    ? parseTag(ciRef(env)?.slice(TAG_REFS.length) ?? '')
+    : undefined;
   let local: ReturnType<typeof readLocalHistory> | undefined;
   return async (component) => {
     if (pushed?.component === component.name) return orderOf(pushed);
-    const { history } = await (local ??= readLocalHistory(workspace, input.fetch || repository.shallow));
+    const { history } = await (local ??= readLocalHistory(
+      workspace,
+      input.fetch || (input.fetchIfShallow && repository.shallow),
+    ));
     const baseline = findBaseline(history.tagsOf(component.name), request.prerelease);
-    if (baseline?.position === 0 && !request.force && !request.releaseAs && !request.prerelease) return orderOf(baseline);
+    if (baseline?.position === 0 && !request.force && !request.releaseAs && !request.prerelease)
+      return orderOf(baseline);
     const forced = { ...request, force: true };
     const next = planComponent(await factsReader(workspace, history, forced)(component), forced);
     if ('tag' in next) return next;
@@ -82,12 +92,16 @@ function keepsReceipts({ out, plan }: BuildArguments): boolean {
   return out === undefined || plan !== undefined;
 }
 
-export async function planBuilds(workspace: Workspace, input: BuildArguments): Promise<PlannedBuild[]> {
+export async function planBuilds(
+  workspace: Workspace,
+  input: BuildArguments,
+): Promise<PlannedBuild[]> {
   const saved = input.plan === undefined ? undefined : readSavedPlan(workspace, input.plan, input);
   const names = saved?.releases.map(({ component }) => component) ?? input.components;
   if (names.length === 0) return [];
   const components = selectComponents(workspace, await readCatalog(workspace), names);
-  const out = input.out === undefined ? join(workspace.root, DEFAULT_OUT) : resolve(workspace.cwd, input.out);
+  const out =
+    input.out === undefined ? join(workspace.root, DEFAULT_OUT) : resolve(workspace.cwd, input.out);
   const uncommittedOf = await uncommittedReader(workspace, [out, input.plan]);
   const versionOf = versionReader(workspace, input);
 
@@ -95,7 +109,9 @@ export async function planBuilds(workspace: Workspace, input: BuildArguments): P
   for (const component of components) {
     const paths = await uncommittedOf(component);
     if (saved && paths.length > 0) throw uncommittedInputs(component.name, paths);
-    const { version, tag } = saved?.releases.find((release) => release.component === component.name) ?? (await versionOf(component));
+    const { version, tag } =
+      saved?.releases.find((release) => release.component === component.name) ??
+      (await versionOf(component));
     builds.push({
       component,
       version,
@@ -113,7 +129,11 @@ async function clearEarlierBuild(folder: string): Promise<void> {
   const names = await readdir(folder).catch((): string[] => []);
   if (names.length === 0) return;
   if (names.includes(RECEIPT_FILE)) return rm(folder, { recursive: true });
-  throw new ReleaseError('folder-in-use', `${folder} holds files that no earlier build wrote.`, 'Give --out an empty folder.');
+  throw new ReleaseError(
+    'folder-in-use',
+    `${folder} holds files that no earlier build wrote.`,
+    'Give --out an empty folder.',
+  );
 }
 
 export async function build(workspace: Workspace, input: BuildArguments): Promise<BuildReport> {
@@ -124,17 +144,32 @@ export async function build(workspace: Workspace, input: BuildArguments): Promis
     if (keepsReceipts(input)) await clearEarlierBuild(folder);
     await withStaging(workspace, async (staging) => {
       const artifacts = await builtArtifacts(workspace, component, order, staging);
-      const files = artifacts.map(({ name, size, sha256, executable }) => ({ name, size, sha256, executable }));
-      const neighbours = builds.filter((other) => other.folder === folder).flatMap((other) => other.files);
+      const files = artifacts.map(({ name, size, sha256, executable }) => ({
+        name,
+        size,
+        sha256,
+        executable,
+      }));
+      const neighbours = builds
+        .filter((other) => other.folder === folder)
+        .flatMap((other) => other.files);
       checkArtifactNames([...neighbours, ...files].map(({ name }) => name));
       await mkdir(folder, { recursive: true });
       if (input.out === undefined) await writeFile(join(folder, '..', '.gitignore'), '*\n');
       if (keepsReceipts(input)) {
         const from = order.source === 'commit' ? commit : null;
-        const receipt: Receipt = { formatVersion: 1, component: component.name, version, commit: from, optimised, files };
+        const receipt: Receipt = {
+          formatVersion: 1,
+          component: component.name,
+          version,
+          commit: from,
+          optimised,
+          files,
+        };
         writeDocument(join(folder, RECEIPT_FILE), receipt);
       }
-      for (const { name, path } of artifacts) await copyFile(path, join(folder, name), constants.COPYFILE_FICLONE);
+      for (const { name, path } of artifacts)
+        await copyFile(path, join(folder, name), constants.COPYFILE_FICLONE);
       builds.push({ component: component.name, version, optimised, folder, files });
     });
   }

@@ -1,7 +1,7 @@
 import { CargoReader } from '@orb/cargo';
 import { type InputGlobs, ReleaseError, didYouMean } from '@orb/core';
 import type { Component } from './component';
-import type { ComponentOptions, Options } from './options/schema';
+import { componentOptions } from './options/component-options';
 import type { Workspace } from './workspace';
 
 /** What a commit holds that a user might name. */
@@ -9,12 +9,6 @@ export interface Catalog {
   /** By name, those with `release: false` included. */
   readonly components: readonly Component[];
   readonly libraries: readonly string[];
-}
-
-export function componentOptions(options: Options, name: string): ComponentOptions {
-  const { versioning, targets, builder, flavors, profile, runner } = options;
-  const own = Object.hasOwn(options.components, name) ? options.components[name] : {};
-  return { versioning, targets, builder, flavors, profile, runner, ...own };
 }
 
 export async function readCatalog(

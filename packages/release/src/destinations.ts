@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { ReleaseError } from '@orb/core';
 import {
   type Destination,
   type DestinationAddress,
@@ -23,7 +24,7 @@ export function addressOf(workspace: Workspace, options: DestinationOptions): De
   return githubAddress({ ...options, remoteUrl, env: workspace.env });
 }
 
-export function addressesOf(workspace: Workspace): DestinationAddress[] {
+function addressesOf(workspace: Workspace): DestinationAddress[] {
   return workspace.options.destinations.map((options) => addressOf(workspace, options));
 }
 
@@ -38,4 +39,17 @@ export async function openAddress(
 
 export function openDestinations(workspace: Workspace): Promise<OpenDestination[]> {
   return Promise.all(addressesOf(workspace).map((address) => openAddress(workspace, address)));
+}
+
+/** For a dry run, to which an address that cannot be worked out is only a warning. */
+export function describeDestinations(workspace: Workspace, warnings: string[]): string[] {
+  return workspace.options.destinations.map((options) => {
+    try {
+      return describeAddress(addressOf(workspace, options));
+    } catch (error) {
+      if (!(error instanceof ReleaseError)) throw error;
+      warnings.push(`${error.message} ${error.remedy}`);
+      return options.type;
+    }
+  });
 }

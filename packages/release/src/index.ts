@@ -1,13 +1,14 @@
-export { buildMatrix } from './ci/matrix';
-export { writeStepOutputs } from './ci/step-outputs';
+export { announceBuilds, announceReleases } from './ci/step-outputs';
 export type { BuildReport, PlannedBuild } from './build-files';
 export type { Changelog } from './consume/changelog';
 export type { DownloadReport } from './consume/download';
 export type { ListReport } from './consume/list';
-export { addressesOf } from './destinations';
+export type { CrateNode } from './crate-graph';
+export { fingerprint } from './disk-tree';
 export { writeDocument } from './documents';
 export type { AuditReport } from './inspect/audit';
 export type { VerifyReport } from './inspect/verify';
+export { componentOptions } from './options/component-options';
 export { PLUGIN_NAME } from './options/nx-json';
 export { parseOrbRelease } from './options/plan-request';
 export { type Options, optionKeys, optionsSchema } from './options/schema';
@@ -15,6 +16,7 @@ export { validateOptions } from './options/validate';
 export type { AffectedReport } from './plan/affected';
 export type { InputsReport, PathReport } from './plan/inputs';
 export { type PlanReport, makePlan } from './plan/plan';
+export type { PublishPlan } from './plan/tag-to-publish';
 export type { ProtectReport } from './protect/protect';
 export type { PublishReport } from './publish';
 export type { ReleaseReport } from './steps/outcome';
@@ -26,6 +28,7 @@ export const load = {
   audit: () => import('./inspect/audit'),
   build: () => import('./build-files'),
   changelog: () => import('./consume/changelog'),
+  crateGraph: () => import('./crate-graph'),
   describe: () => import('./consume/describe'),
   download: () => import('./consume/download'),
   inputs: () => import('./plan/inputs'),
@@ -33,6 +36,9 @@ export const load = {
   lock: () => import('./consume/lock'),
   protect: () => import('./protect/protect'),
   publish: () => import('./publish'),
+  publishPlan: () => import('./plan/tag-to-publish'),
   release: () => import('./release'),
+  savedPlan: () => import('./plan/saved-plan'),
+  setUp: () => import('./set-up'),
   verify: () => import('./inspect/verify'),
 };

@@ -30,11 +30,16 @@ interface Run {
   readonly report: ReleaseReport;
 }
 
-async function readIntent(workspace: Workspace, input: ReleaseArguments): Promise<[Intent, Component[]]> {
+async function readIntent(
+  workspace: Workspace,
+  input: ReleaseArguments,
+): Promise<[Intent, Component[]]> {
   const saved = input.plan === undefined ? undefined : readSavedPlan(workspace, input.plan, input);
   const request = saved ?? planRequest(input, workspace.options);
   const catalog = await readCatalog(workspace);
-  const names = saved ? [...saved.releases, ...saved.skipped].map(({ component }) => component) : input.components;
+  const names = saved
+    ? [...saved.releases, ...saved.skipped].map(({ component }) => component)
+    : input.components;
   const method = {
     catalog,
     destinations: await openDestinations(workspace),
@@ -45,10 +50,16 @@ async function readIntent(workspace: Workspace, input: ReleaseArguments): Promis
         ? undefined
         : { folder: resolve(workspace.cwd, input.artifacts), takeUnnamed: names.length === 1 },
   };
-  return [{ request, saved, method }, saved && names.length === 0 ? [] : selectComponents(workspace, catalog, names)];
+  return [
+    { request, saved, method },
+    saved && names.length === 0 ? [] : selectComponents(workspace, catalog, names),
+  ];
 }
 
-async function catchUpRun({ workspace, intent, report }: Run, components: readonly Component[]): Promise<CaughtUp> {
+async function catchUpRun(
+  { workspace, intent, report }: Run,
+  components: readonly Component[],
+): Promise<CaughtUp> {
   const { push, destinations } = intent.method;
   const state = await catchUp(workspace, components, push ? destinations : undefined);
   report.releases.push(...state.finished);
@@ -57,23 +68,35 @@ async function catchUpRun({ workspace, intent, report }: Run, components: readon
 }
 
 /** The release that is due, if any. A component that is not gets its line in the report. */
-async function dueRelease(run: Run, state: CaughtUp, component: Component): Promise<PlannedRelease | undefined> {
+async function dueRelease(
+  run: Run,
+  state: CaughtUp,
+  component: Component,
+): Promise<PlannedRelease | undefined> {
   if (state.failed.some((failure) => failure.component === component.name)) return undefined;
   const decision = await decide(run.workspace, run.intent, state, component);
   if ('tag' in decision) return decision;
-  if (!state.finished.some((release) => release.component === component.name)) run.report.skipped.push(decision);
+  if (!state.finished.some((release) => release.component === component.name))
+    run.report.skipped.push(decision);
   return undefined;
 }
 
 /** Makes a release; after losing its version to another job, plans again. */
-async function releaseComponent(run: Run, first: CaughtUp, component: Component, plan: PlannedRelease): Promise<void> {
+async function releaseComponent(
+  run: Run,
+  first: CaughtUp,
+  component: Component,
+  plan: PlannedRelease,
+): Promise<void> {
   const { workspace, intent, report } = run;
   let [state, planned]: [CaughtUp, PlannedRelease | undefined] = [first, plan];
   for (let tries = 0; planned && tries < RACE_TRIES; tries++) {
     const baseline = findBaseline(state.history.tagsOf(component.name), intent.request.prerelease);
     const made = await makeRelease(workspace, intent.method, component, planned, baseline?.commit);
     if (made !== 'lost') return void report.releases.push(made);
-    workspace.reporter.info(`Another job took ${component.name} ${planned.version}: planning again`);
+    workspace.reporter.info(
+      `Another job took ${component.name} ${planned.version}: planning again`,
+    );
     state = await catchUpRun(run, [component]);
     planned = await dueRelease(run, state, component);
   }
@@ -83,12 +106,22 @@ async function releaseComponent(run: Run, first: CaughtUp, component: Component,
 }
 
 /** Check, plan, build, prepare, commit, publish. One component's failure stops no other. */
-export async function release(workspace: Workspace, input: ReleaseArguments): Promise<ReleaseReport> {
+export async function release(
+  workspace: Workspace,
+  input: ReleaseArguments,
+): Promise<ReleaseReport> {
   const [intent, components] = await readIntent(workspace, input);
   const { request, method } = intent;
   const commit = workspace.repository.head;
   const remote = remoteOf(workspace) ?? null;
-  const report: ReleaseReport = { formatVersion: 1, commit, remote, releases: [], skipped: [], failed: [] };
+  const report: ReleaseReport = {
+    formatVersion: 1,
+    commit,
+    remote,
+    releases: [],
+    skipped: [],
+    failed: [],
+  };
   const run: Run = { workspace, intent, report };
   const fail = ({ name }: Component, error: unknown): void => {
     report.failed.push({ component: name, ...toFailure(error) });
@@ -110,13 +143,21 @@ export async function release(workspace: Workspace, input: ReleaseArguments): Pr
   }
 
   const destinations = method.push ? method.destinations : undefined;
-  if (due.length > 0) await checkReadiness(workspace, state.synced, { request, sign: method.sign, destinations });
+  if (due.length > 0)
+    await checkReadiness(workspace, state.synced, { request, sign: method.sign, destinations });
   for (const [component, planned] of due) {
-    await releaseComponent(run, state, component, planned).catch((error: unknown) => fail(component, error));
+    await releaseComponent(run, state, component, planned).catch((error: unknown) =>
+      fail(component, error),
+    );
   }
 
   if (!destinations) return report;
-  if (state.sawAttempts) await sweepUp(workspace, components.map(({ name }) => name), destinations);
+  if (state.sawAttempts)
+    await sweepUp(
+      workspace,
+      components.map(({ name }) => name),
+      destinations,
+    );
   const baselines = report.skipped.flatMap(
     ({ component }) => findBaseline(state.history.tagsOf(component), request.prerelease) ?? [],
   );

@@ -42,7 +42,16 @@ export async function withWorkspace<T>(
   const trees = new RevisionTrees(objects);
   const stateDirectory = join(repository.gitDirectory, 'orb-release');
   try {
-    return await work({ ...invocation, root, options, repository, gitConfig, objects, trees, stateDirectory });
+    return await work({
+      ...invocation,
+      root,
+      options,
+      repository,
+      gitConfig,
+      objects,
+      trees,
+      stateDirectory,
+    });
   } finally {
     objects.close();
   }

@@ -19,13 +19,19 @@ export interface MatrixJob {
 type Buildable = Pick<Component, 'name' | 'kind' | 'options'>;
 
 function setupOf({ kind, options }: Buildable): Pick<MatrixJob, 'runner' | 'builder'> {
-  return { runner: options.runner ?? DEFAULT_RUNNER, builder: kind === 'cargo' ? (options.builder ?? 'cargo') : 'none' };
+  return {
+    runner: options.runner ?? DEFAULT_RUNNER,
+    builder: kind === 'cargo' ? (options.builder ?? 'cargo') : 'none',
+  };
 }
 
 /** A job for each component. Past the limit, components that need the same machine share jobs. */
 export function buildMatrix(components: readonly Buildable[]): { include: MatrixJob[] } {
-  const groups = [...groupBy(components, (component) => JSON.stringify(setupOf(component))).values()];
-  const jobsAt = (size: number): number => groups.reduce((jobs, group) => jobs + Math.ceil(group.length / size), 0);
+  const groups = [
+    ...groupBy(components, (component) => JSON.stringify(setupOf(component))).values(),
+  ];
+  const jobsAt = (size: number): number =>
+    groups.reduce((jobs, group) => jobs + Math.ceil(group.length / size), 0);
   let size = 1;
   while (jobsAt(size) > MAX_JOBS && size < components.length) size++;
 

@@ -1,4 +1,12 @@
-import { type Reason, channelOf, compareVersions, findBaseline, formatVersion, hasCode, renderNotes } from '@orb/core';
+import {
+  type Reason,
+  channelOf,
+  compareVersions,
+  findBaseline,
+  formatVersion,
+  hasCode,
+  renderNotes,
+} from '@orb/core';
 import { commitGraph } from '@orb/git';
 import { findComponent, readCatalog } from '../catalog';
 import type { Component } from '../component';
@@ -13,7 +21,13 @@ export interface Changelog {
   readonly formatVersion: 1;
   readonly component: string;
   /** Newest first. */
-  readonly releases: readonly { version: string; tag: string; date: string; yanked: string | null; notes: string }[];
+  readonly releases: readonly {
+    version: string;
+    tag: string;
+    date: string;
+    yanked: string | null;
+    notes: string;
+  }[];
 }
 
 function ancestorsOf(graph: ReadonlyMap<string, readonly string[]>, commit: string): Set<string> {
@@ -23,7 +37,11 @@ function ancestorsOf(graph: ReadonlyMap<string, readonly string[]>, commit: stri
 }
 
 /** The component as it is today or, if it was since removed, as it was at its last tag. */
-async function findAnyComponent(workspace: Workspace, name: string, last: TagRef): Promise<Component | undefined> {
+async function findAnyComponent(
+  workspace: Workspace,
+  name: string,
+  last: TagRef,
+): Promise<Component | undefined> {
   for (const commit of [workspace.repository.head, last.commit]) {
     try {
       return findComponent(await readCatalog(workspace, commit), name);
@@ -35,18 +53,31 @@ async function findAnyComponent(workspace: Workspace, name: string, last: TagRef
 }
 
 /** Our tags carry their notes. For older ones they are worked out from the history, as for a new release. */
-export async function changelog(workspace: Workspace, name: string, fetch: boolean | undefined): Promise<Changelog> {
+export async function changelog(
+  workspace: Workspace,
+  name: string,
+  fetch: boolean | undefined,
+): Promise<Changelog> {
   const { trees, repository } = workspace;
   const tags = await knownTags(workspace, await knownHistory(workspace, fetch), name);
   const last = tags.at(-1);
   const component = last && (await findAnyComponent(workspace, name, last));
-  const graph = await commitGraph(repository.root, tags.map((tag) => tag.commit));
+  const graph = await commitGraph(
+    repository.root,
+    tags.map((tag) => tag.commit),
+  );
 
   async function notesFromHistory(tag: TagRef): Promise<string> {
-    if (!component) return renderNotes([], [{ kind: 'unknown', chain: [name], detail: 'no crate of that name was found' }]);
+    if (!component)
+      return renderNotes(
+        [],
+        [{ kind: 'unknown', chain: [name], detail: 'no crate of that name was found' }],
+      );
     const reachable = ancestorsOf(graph, tag.commit);
     const earlier = tags
-      .filter((other) => reachable.has(other.commit) && compareVersions(other.version, tag.version) < 0)
+      .filter(
+        (other) => reachable.has(other.commit) && compareVersions(other.version, tag.version) < 0,
+      )
       .map((other) => ({ ...other, position: other.position ?? 0 }));
     const base = findBaseline(earlier, channelOf(tag.version))?.commit;
     // The crate may not have existed under this name yet, or its manifest may have been broken.
@@ -55,7 +86,12 @@ export async function changelog(workspace: Workspace, name: string, fetch: boole
         if (hasCode(error, 'git-failed', 'missing-object')) throw error;
         return [];
       });
-    return writeNotes(workspace, component, { base, head: tag.commit }, base ? await compare(base) : []);
+    return writeNotes(
+      workspace,
+      component,
+      { base, head: tag.commit },
+      base ? await compare(base) : [],
+    );
   }
 
   const releases: Changelog['releases'][number][] = [];

@@ -15,18 +15,32 @@ export interface Description {
 }
 
 /** A version string for a build of HEAD, from the component's nearest tag. */
-export async function describe(workspace: Workspace, component: string, fetch: boolean | undefined): Promise<Description> {
+export async function describe(
+  workspace: Workspace,
+  component: string,
+  fetch: boolean | undefined,
+): Promise<Description> {
   const { root, head } = workspace.repository;
   const tags = await knownTags(workspace, await knownHistory(workspace, fetch), component);
   const nearest = highest(
     tags.filter((tag) => tag.position !== undefined),
     (a, b) => (b.position ?? 0) - (a.position ?? 0) || compareVersions(a.version, b.version),
   );
-  const distance = (await listCommits(root, nearest ? [head, `^${nearest.commit}`] : [head])).length;
+  const distance = (await listCommits(root, nearest ? [head, `^${nearest.commit}`] : [head]))
+    .length;
   const dirty = (await uncommittedPaths(root)).some(({ tracked }) => tracked);
   // SemVer forbids a leading zero in a number, which a commit hash in an old tag can be.
   const prerelease = nearest?.version.prerelease.replace(/(^|\.)(0\d+)(?=\.|$)/g, '$1g$2') ?? '';
   const base = nearest ? formatVersion({ ...nearest.version, prerelease }) : '0.0.0';
-  const build = distance > 0 || dirty ? `+${distance}.g${head.slice(0, 8)}${dirty ? '.dirty' : ''}` : '';
-  return { formatVersion: 1, component, version: base + build, tag: nearest?.name ?? null, distance, commit: head, dirty };
+  const build =
+    distance > 0 || dirty ? `+${distance}.g${head.slice(0, 8)}${dirty ? '.dirty' : ''}` : '';
+  return {
+    formatVersion: 1,
+    component,
+    version: base + build,
+    tag: nearest?.name ?? null,
+    distance,
+    commit: head,
+    dirty,
+  };
 }

@@ -33,32 +33,65 @@ async function download(
     const reason = yankReason(invocation, tag);
     if (reason !== null) invocation.reporter.warn(`${tag} is yanked: ${reason}`);
   }
-  const wanted = releases.flatMap(({ tag, folder, files }) => files.map((file) => ({ ...file, tag, folder })));
-  const paths = await fetchFiles(sources, wanted, resolve(invocation.cwd, out), invocation.reporter);
-  return { formatVersion: 1, files: wanted.map(({ tag, name, size, sha256 }, index) => ({ tag, name, size, sha256, path: paths[index] ?? '' })) };
+  const wanted = releases.flatMap(({ tag, folder, files }) =>
+    files.map((file) => ({ ...file, tag, folder })),
+  );
+  const paths = await fetchFiles(
+    sources,
+    wanted,
+    resolve(invocation.cwd, out),
+    invocation.reporter,
+  );
+  return {
+    formatVersion: 1,
+    files: wanted.map(({ tag, name, size, sha256 }, index) => ({
+      tag,
+      name,
+      size,
+      sha256,
+      path: paths[index] ?? '',
+    })),
+  };
 }
 
 async function mirror(invocation: Invocation, from: string): Promise<OpenDestination[]> {
-  return [await openAddress(invocation, { type: 'directory', path: resolve(invocation.cwd, from) })];
+  return [
+    await openAddress(invocation, { type: 'directory', path: resolve(invocation.cwd, from) }),
+  ];
 }
 
 /** One release's files, straight into `out`. */
-export async function downloadTag(workspace: Workspace, name: string, { out, from }: DownloadArguments): Promise<DownloadReport> {
+export async function downloadTag(
+  workspace: Workspace,
+  name: string,
+  { out, from }: DownloadArguments,
+): Promise<DownloadReport> {
   const { tag, synced } = await findOfficialTag(workspace, name);
-  const sources = await (from === undefined ? openDestinations(workspace) : mirror(workspace, from));
+  const sources = await (from === undefined
+    ? openDestinations(workspace)
+    : mirror(workspace, from));
   const release = await lockRelease(workspace, sources, synced, tag);
   return download(workspace, sources, [{ ...release, folder: '' }], out);
 }
 
 /** A lock file can name any host, so the token goes only to one that the user has named too. */
 function isKnownHost(address: DestinationAddress, { env }: Invocation, options: Options): boolean {
-  const configured = options.destinations.map((destination) => destination.type === 'github' && destination.apiUrl);
+  const configured = options.destinations.map(
+    (destination) => destination.type === 'github' && destination.apiUrl,
+  );
   const known = ['https://api.github.com', env.GITHUB_API_URL, ...configured];
-  return address.type === 'github' && known.some((url) => url && url.replace(/\/$/, '') === address.apiUrl);
+  return (
+    address.type === 'github' &&
+    known.some((url) => url && url.replace(/\/$/, '') === address.apiUrl)
+  );
 }
 
 /** A lock file's files, in a folder for each component. It needs no clone. */
-export async function downloadLock(invocation: Invocation, file: string, { out, from }: DownloadArguments): Promise<DownloadReport> {
+export async function downloadLock(
+  invocation: Invocation,
+  file: string,
+  { out, from }: DownloadArguments,
+): Promise<DownloadReport> {
   const path = resolve(invocation.cwd, file);
   const lock = parseLockFile(readDocument(path), file);
   const options = await readOptions(findWorkspaceRoot(invocation.cwd));
@@ -66,7 +99,12 @@ export async function downloadLock(invocation: Invocation, file: string, { out, 
     source.type === 'directory'
       ? openAddress(invocation, { ...source, path: resolve(dirname(path), source.path) })
       : openAddress(invocation, source, isKnownHost(source, invocation, options));
-  const sources = await (from === undefined ? Promise.all(lock.sources.map(open)) : mirror(invocation, from));
-  const releases = lock.releases.map((release) => ({ ...release, folder: artifactStem(release.component) }));
+  const sources = await (from === undefined
+    ? Promise.all(lock.sources.map(open))
+    : mirror(invocation, from));
+  const releases = lock.releases.map((release) => ({
+    ...release,
+    folder: artifactStem(release.component),
+  }));
   return download({ ...invocation, options }, sources, releases, out);
 }

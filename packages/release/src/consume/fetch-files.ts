@@ -1,6 +1,12 @@
 import { chmod, lstat, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { type FileRecord, ReleaseError, type Reporter, checksumDifferences, toFailure } from '@orb/core';
+import {
+  type FileRecord,
+  ReleaseError,
+  type Reporter,
+  checksumDifferences,
+  toFailure,
+} from '@orb/core';
 import { saveStream } from '@orb/publish';
 import { Readable } from 'node:stream';
 import type { OpenDestination } from '../destinations';
@@ -13,7 +19,11 @@ export interface WantedFile extends FileRecord {
 }
 
 /** Stops a source that sends more than was promised before it fills the disk. */
-async function* upTo(size: number, source: AsyncIterable<Buffer>, advance: (bytes: number) => void): AsyncGenerator<Buffer> {
+async function* upTo(
+  size: number,
+  source: AsyncIterable<Buffer>,
+  advance: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
   let left = size;
   for await (const chunk of source) {
     advance(chunk.length);
@@ -22,7 +32,12 @@ async function* upTo(size: number, source: AsyncIterable<Buffer>, advance: (byte
   }
 }
 
-async function fetchFile(sources: readonly OpenDestination[], file: WantedFile, path: string, reporter: Reporter): Promise<void> {
+async function fetchFile(
+  sources: readonly OpenDestination[],
+  file: WantedFile,
+  path: string,
+  reporter: Reporter,
+): Promise<void> {
   const failures: string[] = [];
   for (const { store, label } of sources) {
     const progress = reporter.progress(`Downloading ${file.name}`, file.size);
@@ -30,7 +45,9 @@ async function fetchFile(sources: readonly OpenDestination[], file: WantedFile, 
       const release = await store.published(file.tag);
       if (!release) throw new Error('it does not hold this release');
       await rm(path, { force: true });
-      const bytes = upTo(file.size, await release.open(file.name), (count) => progress.advance(count));
+      const bytes = upTo(file.size, await release.open(file.name), (count) =>
+        progress.advance(count),
+      );
       const { sha256 } = await saveStream(Readable.from(bytes), path);
       const [difference] = checksumDifferences([file], [{ name: file.name, sha256 }]);
       if (difference) throw new Error(difference);
@@ -57,18 +74,27 @@ export async function fetchFiles(
 ): Promise<string[]> {
   const targets = files.map(({ folder, name }) => join(out, folder, name));
   if (new Set(targets).size < targets.length) {
-    throw new ReleaseError('duplicate-artifact', 'Two of the files would get one path.', 'Make the lock file again.');
+    throw new ReleaseError(
+      'duplicate-artifact',
+      'Two of the files would get one path.',
+      'Make the lock file again.',
+    );
   }
   for (const folder of new Set(targets.map((target) => dirname(target)))) {
     // A link that someone left in the folder must not lead a file out of it.
     if (folder !== out && (await lstat(folder).catch(() => undefined))?.isDirectory() === false) {
-      throw new ReleaseError('folder-in-use', `${folder} is not a plain folder.`, 'Remove it, or give --out another folder.');
+      throw new ReleaseError(
+        'folder-in-use',
+        `${folder} is not a plain folder.`,
+        'Remove it, or give --out another folder.',
+      );
     }
   }
   await mkdir(out, { recursive: true });
   const staging = await mkdtemp(join(out, '.download-'));
   try {
-    for (const [index, file] of files.entries()) await fetchFile(sources, file, join(staging, String(index)), reporter);
+    for (const [index, file] of files.entries())
+      await fetchFile(sources, file, join(staging, String(index)), reporter);
     for (const [index, target] of targets.entries()) {
       await mkdir(dirname(target), { recursive: true });
       await rename(join(staging, String(index)), target);

@@ -6,14 +6,21 @@ import type { ReleaseHistory } from '../records/release-tags';
 import type { Workspace } from '../workspace';
 
 /** This clone's history, with any doubt about it passed on to the user. */
-export async function knownHistory(workspace: Workspace, fetch: boolean | undefined): Promise<ReleaseHistory> {
+export async function knownHistory(
+  workspace: Workspace,
+  fetch: boolean | undefined,
+): Promise<ReleaseHistory> {
   const { history, warnings } = await readLocalHistory(workspace, fetch);
   for (const warning of warnings) workspace.reporter.warn(warning);
   return history;
 }
 
 /** A component's tags in SemVer order. A name with none must at least be a component today. */
-export async function knownTags(workspace: Workspace, history: ReleaseHistory, name: string): Promise<(PlacedTag & Ref)[]> {
+export async function knownTags(
+  workspace: Workspace,
+  history: ReleaseHistory,
+  name: string,
+): Promise<(PlacedTag & Ref)[]> {
   const tags = history.tagsOf(name);
   if (tags.length === 0) findComponent(await readCatalog(workspace), name);
   return tags.toSorted(comparePlaced);

@@ -35,9 +35,13 @@ export interface ListReport {
   readonly releases: readonly ListedRelease[];
 }
 
-async function filtersOf(workspace: Workspace, input: ListArguments): Promise<((tag: TagRef) => boolean)[]> {
+async function filtersOf(
+  workspace: Workspace,
+  input: ListArguments,
+): Promise<((tag: TagRef) => boolean)[]> {
   const { root } = workspace.repository;
-  const commitOf = (revision: string | true): Promise<string> => resolveCommit(root, revision === true ? 'HEAD' : revision);
+  const commitOf = (revision: string | true): Promise<string> =>
+    resolveCommit(root, revision === true ? 'HEAD' : revision);
   const { orbRelease, prerelease, contains, merged, pointsAt } = input;
   const filters: ((tag: TagRef) => boolean)[] = [];
   if (orbRelease !== undefined) {
@@ -45,7 +49,9 @@ async function filtersOf(workspace: Workspace, input: ListArguments): Promise<((
     filters.push((tag) => tag.orbRelease === suffix);
   }
   if (prerelease !== undefined) {
-    filters.push(({ version }) => (prerelease === true ? !isStable(version) : channelOf(version) === prerelease));
+    filters.push(({ version }) =>
+      prerelease === true ? !isStable(version) : channelOf(version) === prerelease,
+    );
   }
   if (contains !== undefined) {
     const refs = new Set(await refsContaining(root, await commitOf(contains), [TAG_REFS]));
@@ -63,7 +69,9 @@ async function filtersOf(workspace: Workspace, input: ListArguments): Promise<((
 }
 
 export async function releaseDate(workspace: Workspace, tag: TagRef): Promise<string> {
-  return new Date((await readObjectText(workspace, tag.id)).time * 1000).toISOString().replace('.000', '');
+  return new Date((await readObjectText(workspace, tag.id)).time * 1000)
+    .toISOString()
+    .replace('.000', '');
 }
 
 /** By component, and in SemVer order within each. */

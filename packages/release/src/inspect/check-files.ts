@@ -34,11 +34,21 @@ async function readSmallText(release: PublishedRelease, name: string): Promise<s
   return text(bounded());
 }
 
-function recordProblems(tag: TagRef, record: ReleaseRecord, files: readonly FileRecord[]): string[] {
-  const resized = files.filter(({ name, size }) => record.files.some((file) => file.name === name && file.size !== size));
+function recordProblems(
+  tag: TagRef,
+  record: ReleaseRecord,
+  files: readonly FileRecord[],
+): string[] {
+  const resized = files.filter(({ name, size }) =>
+    record.files.some((file) => file.name === name && file.size !== size),
+  );
   return [
-    ...(record.tag === tag.name && record.component === tag.component ? [] : [`is that of ${oneLine(record.tag)}`]),
-    ...(record.commit === tag.commit ? [] : [`names commit ${record.commit}, but the tag is on ${tag.commit}`]),
+    ...(record.tag === tag.name && record.component === tag.component
+      ? []
+      : [`is that of ${oneLine(record.tag)}`]),
+    ...(record.commit === tag.commit
+      ? []
+      : [`names commit ${record.commit}, but the tag is on ${tag.commit}`]),
     ...checksumDifferences(record.files, files),
     ...resized.map(({ name }) => `gives another size for ${name}`),
   ].map((problem) => `${RECORD_FILE} ${problem}`);
@@ -55,7 +65,9 @@ export async function checkFiles(
 ): Promise<FileCheck> {
   const names = new Set(await release.names());
   const isCompanion = (name: string): boolean =>
-    name === RECORD_FILE || name === SUMS_FILE || (name.endsWith('.sha256') && names.has(name.slice(0, -'.sha256'.length)));
+    name === RECORD_FILE ||
+    name === SUMS_FILE ||
+    (name.endsWith('.sha256') && names.has(name.slice(0, -'.sha256'.length)));
   const files: FileRecord[] = [];
   for (const name of [...names].sort()) {
     if (!isCompanion(name)) files.push({ name, ...(await hashStream(await release.open(name))) });
@@ -63,7 +75,8 @@ export async function checkFiles(
 
   const problems = pinned ? checksumDifferences(pinned, files) : [];
   const record = await release.record().catch((error: unknown) => {
-    if (!(error instanceof ReleaseError) || !hasCode(error, 'invalid-document', 'too-large')) throw error;
+    if (!(error instanceof ReleaseError) || !hasCode(error, 'invalid-document', 'too-large'))
+      throw error;
     problems.push(error.message);
     return undefined;
   });
@@ -74,11 +87,18 @@ export async function checkFiles(
   for (const file of files) {
     const own = checksumFileName(file.name);
     if (pinned || record || sums !== undefined || names.has(own)) compared++;
-    if (names.has(own) && !(await readSmallText(release, own)).startsWith(file.sha256)) problems.push(`${own} does not match ${file.name}`);
-    if (sums !== undefined && !sums.includes(pinned ? checksumLine(file) : file.sha256)) problems.push(`${SUMS_FILE} does not match ${file.name}`);
+    if (names.has(own) && !(await readSmallText(release, own)).startsWith(file.sha256))
+      problems.push(`${own} does not match ${file.name}`);
+    if (sums !== undefined && !sums.includes(pinned ? checksumLine(file) : file.sha256))
+      problems.push(`${SUMS_FILE} does not match ${file.name}`);
   }
-  const companions = pinned ? [RECORD_FILE, SUMS_FILE, ...pinned.map(({ name }) => checksumFileName(name))] : [];
-  problems.push(...companions.filter((name) => !names.has(name)).map((name) => `${name} is missing`));
-  if (pinned && sums !== undefined && sums.split('\n').length > files.length + 1) problems.push(`${SUMS_FILE} lists other files too`);
+  const companions = pinned
+    ? [RECORD_FILE, SUMS_FILE, ...pinned.map(({ name }) => checksumFileName(name))]
+    : [];
+  problems.push(
+    ...companions.filter((name) => !names.has(name)).map((name) => `${name} is missing`),
+  );
+  if (pinned && sums !== undefined && sums.split('\n').length > files.length + 1)
+    problems.push(`${SUMS_FILE} lists other files too`);
   return { files, problems, compared };
 }

@@ -8,7 +8,13 @@ export interface Finding {
 }
 
 function finder(severity: Finding['severity']) {
-  return (kind: string, tag: string, message: string, remedy: string): Finding => ({ kind, severity, tag, message, remedy });
+  return (kind: string, tag: string, message: string, remedy: string): Finding => ({
+    kind,
+    severity,
+    tag,
+    message,
+    remedy,
+  });
 }
 
 export const errorFinding = finder('error');

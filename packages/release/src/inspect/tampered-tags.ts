@@ -11,7 +11,11 @@ function restore(workspace: Workspace, id: string, ref: string): string {
 }
 
 /** A claim keeps the original tag object, and so proves what its tag was. */
-export async function checkAgainstClaim(workspace: Workspace, { official }: Synced, claim: TagRef): Promise<Finding[]> {
+export async function checkAgainstClaim(
+  workspace: Workspace,
+  { official }: Synced,
+  claim: TagRef,
+): Promise<Finding[]> {
   const { tagName } = await readObjectText(workspace, claim.id);
   // The name comes from the remote, and the remedy is a command to paste.
   const name = tagName !== undefined && /^[\w@/.+-]+$/.test(tagName) ? tagName : claim.name;
@@ -21,7 +25,12 @@ export async function checkAgainstClaim(workspace: Workspace, { official }: Sync
   const was = `tag object ${claim.id.slice(0, 8)} on commit ${claim.commit.slice(0, 8)}`;
   return [
     now
-      ? errorFinding('tag-moved', name, `${name} was released as ${was}, but is now ${now.id.slice(0, 8)} on commit ${now.commit.slice(0, 8)}.`, remedy)
+      ? errorFinding(
+          'tag-moved',
+          name,
+          `${name} was released as ${was}, but is now ${now.id.slice(0, 8)} on commit ${now.commit.slice(0, 8)}.`,
+          remedy,
+        )
       : errorFinding('tag-deleted', name, `${name} was released as ${was}, but is gone.`, remedy),
   ];
 }
@@ -31,11 +40,23 @@ export async function checkOwnName(workspace: Workspace, tag: TagRef): Promise<F
   const { tagName } = await readObjectText(workspace, tag.id);
   if (tag.id === tag.commit || tagName === tag.name) return [];
   const message = `${tag.name} points at the tag object of ${oneLine(tagName ?? 'another tag')}.`;
-  return [errorFinding('tag-moved', tag.name, message, 'Restore the original from a clone that has it, or yank it.')];
+  return [
+    errorFinding(
+      'tag-moved',
+      tag.name,
+      message,
+      'Restore the original from a clone that has it, or yank it.',
+    ),
+  ];
 }
 
 /** Where one ref of this clone is not what the remote has. */
-export function checkAgainstLocal(workspace: Workspace, { official, local }: Synced, ref: string, name: string): Finding[] {
+export function checkAgainstLocal(
+  workspace: Workspace,
+  { official, local }: Synced,
+  ref: string,
+  name: string,
+): Finding[] {
   const [ours, theirs] = [local.get(ref), official.get(ref)];
   // Checkout actions leave a lightweight copy of an annotated tag, which disagrees on nothing.
   if (!ours || ours.id === theirs?.id || ours.id === theirs?.commit) return [];
@@ -48,12 +69,18 @@ export function checkAgainstLocal(workspace: Workspace, { official, local }: Syn
 }
 
 /** The evidence in refs that a release tag was moved or deleted. */
-export async function tamperedTags(workspace: Workspace, synced: Synced, held: readonly TagRef[]): Promise<Finding[]> {
+export async function tamperedTags(
+  workspace: Workspace,
+  synced: Synced,
+  held: readonly TagRef[],
+): Promise<Finding[]> {
   const claims = releaseTags(synced.official, CLAIM_REFS);
   const tags = releaseTags(synced.official);
   const fromRemote = await Promise.all([
     ...claims.map((claim) => checkAgainstClaim(workspace, synced, claim)),
-    ...tags.filter((tag) => synced.official.get(claimRef(tag)) === undefined).map((tag) => checkOwnName(workspace, tag)),
+    ...tags
+      .filter((tag) => synced.official.get(claimRef(tag)) === undefined)
+      .map((tag) => checkOwnName(workspace, tag)),
   ]);
   const fromClone = [TAG_REFS, CLAIM_REFS].flatMap((prefix) =>
     refsUnder(synced.local, prefix)

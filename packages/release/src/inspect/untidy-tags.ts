@@ -1,10 +1,18 @@
-import { TAG_REFS, compareNumbers, formatNumbers, isWellFormedTag, parseTag, versionKey } from '@orb/core';
+import {
+  TAG_REFS,
+  compareNumbers,
+  formatNumbers,
+  isWellFormedTag,
+  parseTag,
+  versionKey,
+} from '@orb/core';
 import { type Refs, refsUnder } from '@orb/git';
 import { BRANCH_REFS } from '../records/release-branches';
 import { type TagRef, groupBy, releaseTags } from '../records/release-tags';
 import { type Finding, warningFinding } from './finding';
 
-const KEEP = 'Leave it, since a pushed tag is never deleted. `orb-release protect` refuses new ones, and --since hides old ones.';
+const KEEP =
+  'Leave it, since a pushed tag is never deleted. `orb-release protect` refuses new ones, and --since hides old ones.';
 /** Names that promise to follow the newest release, and so to move. */
 const FLOATING = /(^|\/)(latest|stable|nightly|edge|next|current|v\d+(\.\d+)?)$/i;
 
@@ -15,14 +23,29 @@ function nameFindings(refs: Refs, local: Refs): Finding[] {
       found.push(warningFinding(kind, name, `${name} ${what}.`, remedy));
     };
     if (!parseTag(name)) {
-      if (FLOATING.test(name)) warn('floating-tag', 'is a floating tag', 'Stop moving it, and give its users `orb-release lock`.');
+      if (FLOATING.test(name))
+        warn(
+          'floating-tag',
+          'is a floating tag',
+          'Stop moving it, and give its users `orb-release lock`.',
+        );
       else warn('malformed-tag', 'is no version');
     } else {
-      if (!isWellFormedTag(name)) warn('irregular-version', 'is not of the form v<X.Y.Z>[-<channel>.<N>]+<AA>');
-      if (id === commit) warn('lightweight-tag', 'is lightweight, so it pins no checksums', 'Leave it, and make new tags with `orb-release release`.');
+      if (!isWellFormedTag(name))
+        warn('irregular-version', 'is not of the form v<X.Y.Z>[-<channel>.<N>]+<AA>');
+      if (id === commit)
+        warn(
+          'lightweight-tag',
+          'is lightweight, so it pins no checksums',
+          'Leave it, and make new tags with `orb-release release`.',
+        );
     }
     if (refs.has(BRANCH_REFS + name) || local.has(BRANCH_REFS + name)) {
-      warn('tag-named-like-branch', 'is also the name of a branch, which makes it ambiguous', 'Rename or delete the branch.');
+      warn(
+        'tag-named-like-branch',
+        'is also the name of a branch, which makes it ambiguous',
+        'Rename or delete the branch.',
+      );
     }
     return found;
   });
@@ -33,12 +56,20 @@ function duplicateFindings(tags: readonly TagRef[]): Finding[] {
     const newest = group.at(-1);
     if (!newest || group.length === 1) return [];
     const message = `${key} stands under several suffixes: ${group.map(({ name }) => name).join(', ')}.`;
-    return warningFinding('duplicate-version', newest.name, message, 'SemVer takes them for one version. Yank all but one.');
+    return warningFinding(
+      'duplicate-version',
+      newest.name,
+      message,
+      'SemVer takes them for one version. Yank all but one.',
+    );
   });
 }
 
 /** A hotfix on an older branch is no step down: only a higher version in a tag's own history is. */
-function stepDownFindings(tags: readonly TagRef[], graph: ReadonlyMap<string, readonly string[]>): Finding[] {
+function stepDownFindings(
+  tags: readonly TagRef[],
+  graph: ReadonlyMap<string, readonly string[]>,
+): Finding[] {
   const findings: Finding[] = [];
   for (const own of groupBy(tags, (tag) => tag.component).values()) {
     if (own.length === 1) continue;
@@ -48,13 +79,21 @@ function stepDownFindings(tags: readonly TagRef[], graph: ReadonlyMap<string, re
       let peak: TagRef | undefined;
       for (const parent of parents) {
         const other = peaks.get(parent);
-        if (other && other !== peak && (!peak || compareNumbers(other.version, peak.version) > 0)) peak = other;
+        if (other && other !== peak && (!peak || compareNumbers(other.version, peak.version) > 0))
+          peak = other;
       }
       const before = peak;
       for (const tag of byCommit.get(commit) ?? []) {
         if (before && compareNumbers(tag.version, before.version) < 0) {
           const message = `${tag.component} went down from ${formatNumbers(before.version)} (${before.name}) to ${formatNumbers(tag.version)} (${tag.name}).`;
-          findings.push(warningFinding('version-went-down', tag.name, message, 'Nothing to undo: the next version is derived from the highest.'));
+          findings.push(
+            warningFinding(
+              'version-went-down',
+              tag.name,
+              message,
+              'Nothing to undo: the next version is derived from the highest.',
+            ),
+          );
         }
         if (!peak || compareNumbers(tag.version, peak.version) > 0) peak = tag;
       }
@@ -72,5 +111,9 @@ export function untidyTags(
   timeOf: (tag: string) => number,
 ): Finding[] {
   const oldestFirst = releaseTags(official).sort((a, b) => timeOf(a.name) - timeOf(b.name));
-  return [...nameFindings(official, local), ...duplicateFindings(oldestFirst), ...stepDownFindings(oldestFirst, graph)];
+  return [
+    ...nameFindings(official, local),
+    ...duplicateFindings(oldestFirst),
+    ...stepDownFindings(oldestFirst, graph),
+  ];
 }

@@ -65,16 +65,32 @@ export async function verifyTag(
 
   const signature = await signatureOf(workspace, tag);
   if (signature && signature.status !== 'trusted') {
-    (requireSignature || signature.status === 'bad' ? problems : warnings).push(SIGNATURE_DOUBTS[signature.status]);
+    (requireSignature || signature.status === 'bad' ? problems : warnings).push(
+      SIGNATURE_DOUBTS[signature.status],
+    );
   }
   if (!signature && requireSignature) problems.push('The tag is not signed.');
   const yanked = yankReason(workspace, tag.name);
   if (yanked !== null) warnings.push(`This release is yanked: ${yanked}`);
   const ok = problems.length === 0;
-  return { formatVersion: 1, tag: tag.name, commit: tag.commit, ok, pinned: message !== undefined, signature, checked, problems, warnings };
+  return {
+    formatVersion: 1,
+    tag: tag.name,
+    commit: tag.commit,
+    ok,
+    pinned: message !== undefined,
+    signature,
+    checked,
+    problems,
+    warnings,
+  };
 }
 
-export async function verify(workspace: Workspace, name: string, requireSignature: boolean | undefined): Promise<VerifyReport> {
+export async function verify(
+  workspace: Workspace,
+  name: string,
+  requireSignature: boolean | undefined,
+): Promise<VerifyReport> {
   const { tag, synced } = await findOfficialTag(workspace, name);
   const claim = synced.official.get(claimRef(tag));
   const tampering = [
@@ -83,6 +99,16 @@ export async function verify(workspace: Workspace, name: string, requireSignatur
     ...checkAgainstLocal(workspace, synced, TAG_REFS + tag.name, tag.name),
   ].map((finding) => finding.message);
   const message = await readTagMessage(workspace, tag);
-  const report = await verifyTag(workspace, await openDestinations(workspace), tag, message, requireSignature);
-  return { ...report, ok: report.ok && tampering.length === 0, problems: [...tampering, ...report.problems] };
+  const report = await verifyTag(
+    workspace,
+    await openDestinations(workspace),
+    tag,
+    message,
+    requireSignature,
+  );
+  return {
+    ...report,
+    ok: report.ok && tampering.length === 0,
+    problems: [...tampering, ...report.problems],
+  };
 }

@@ -12,7 +12,9 @@ export const PLUGIN_NAME = 'nx-orb-release';
 const nxJsonSchema = v.object({
   extends: v.optional(v.string()),
   plugins: v.optional(
-    v.array(v.union([v.string(), v.object({ plugin: v.string(), options: v.optional(v.unknown()) })])),
+    v.array(
+      v.union([v.string(), v.object({ plugin: v.string(), options: v.optional(v.unknown()) })]),
+    ),
   ),
 });
 

@@ -26,7 +26,8 @@ export function planRequest(flags: PlanFlags, options: Pick<Options, 'orbRelease
     throw malformed('a prerelease channel', prerelease, remedy);
   }
   if (releaseAs !== null && !isPlainVersion(releaseAs)) {
-    const remedy = 'Give --release-as three numbers, as in --release-as=1.2.3; add --prerelease for a channel.';
+    const remedy =
+      'Give --release-as three numbers, as in --release-as=1.2.3; add --prerelease for a channel.';
     throw malformed('a version', releaseAs, remedy);
   }
   const orbRelease = flags.orbRelease ?? options.orbRelease;

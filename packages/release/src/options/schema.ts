@@ -36,7 +36,10 @@ const shared = {
     ),
   ),
   flavors: v.optional(
-    about('Further builds, each with its own features.', v.array(flavorSchema, 'must be a list')),
+    about(
+      'Further builds, each with exactly its features; list "default" to keep the defaults.',
+      v.array(flavorSchema, 'must be a list'),
+    ),
   ),
   profile: v.optional(about('The Cargo profile of release builds.', word)),
   runner: v.optional(about('The GitHub Actions runner label that builds it.', text)),

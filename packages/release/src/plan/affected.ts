@@ -26,5 +26,10 @@ export async function findAffected(
       reasons: (await rules.compare(trees.at(base), trees.at(head))).map(explained),
     })),
   );
-  return { formatVersion: 1, base, head, affected: compared.filter(({ reasons }) => reasons.length > 0) };
+  return {
+    formatVersion: 1,
+    base,
+    head,
+    affected: compared.filter(({ reasons }) => reasons.length > 0),
+  };
 }

@@ -6,7 +6,11 @@ import type { Workspace } from '../workspace';
 /** Components with one baseline share one walk of the history. */
 const walks = new WeakMap<Workspace, Map<string, Promise<TouchedPaths[]>>>();
 
-function walk(workspace: Workspace, base: string | undefined, head: string): Promise<TouchedPaths[]> {
+function walk(
+  workspace: Workspace,
+  base: string | undefined,
+  head: string,
+): Promise<TouchedPaths[]> {
   const known = walks.get(workspace) ?? new Map<string, Promise<TouchedPaths[]>>();
   walks.set(workspace, known);
   const range = `${base}..${head}`;
@@ -18,7 +22,11 @@ function walk(workspace: Workspace, base: string | undefined, head: string): Pro
 /** Old commits may hold broken manifests; a git that fails is another matter. */
 function unlessBroken<T>(work: Promise<T>, fallback: T): Promise<T> {
   return work.catch((error: unknown) => {
-    if (hasCode(error, 'git-failed', 'missing-object') || !(error instanceof Error && 'remedy' in error)) throw error;
+    if (
+      hasCode(error, 'git-failed', 'missing-object') ||
+      !(error instanceof Error && 'remedy' in error)
+    )
+      throw error;
     return fallback;
   });
 }
@@ -34,11 +42,17 @@ export async function changesBetween(
   const inputsAt = async (commit: string | undefined): Promise<Inputs | undefined> =>
     commit ? unlessBroken(rules.at(trees.at(commit)), undefined) : undefined;
   // Both ends are asked, so that commits from before a crate moved are found too.
-  const [commits, ...ends] = await Promise.all([walk(workspace, base, head), inputsAt(head), inputsAt(base)]);
+  const [commits, ...ends] = await Promise.all([
+    walk(workspace, base, head),
+    inputsAt(head),
+    inputsAt(base),
+  ]);
 
   const changes: Change[] = [];
   for (const { commit, paths } of commits) {
-    const verdicts = new Set(ends.flatMap((inputs) => paths.map((path) => inputs?.explain(path).counts)));
+    const verdicts = new Set(
+      ends.flatMap((inputs) => paths.map((path) => inputs?.explain(path).counts)),
+    );
     if (!verdicts.has('yes') && !verdicts.has('meaning')) continue;
     const { firstParent, message } = await readObjectText(workspace, commit);
     if (!verdicts.has('yes') && firstParent) {

@@ -28,15 +28,24 @@ export function factsReader(
   async function supersededBy(tags: readonly PlacedTag[]): Promise<string | undefined> {
     const elsewhere = tags.filter((tag) => tag.position === undefined && isStable(tag.version));
     if (request.prerelease || elsewhere.length === 0) return undefined;
-    laterCommits ??= descendants(repository.root, repository.head, releaseBranchTips(workspace, history.refs));
+    laterCommits ??= descendants(
+      repository.root,
+      repository.head,
+      releaseBranchTips(workspace, history.refs),
+    );
     const later = await laterCommits;
-    return highest(elsewhere.filter((tag) => later.has(tag.commit)), comparePlaced)?.name;
+    return highest(
+      elsewhere.filter((tag) => later.has(tag.commit)),
+      comparePlaced,
+    )?.name;
   }
 
   async function conventionalStep(component: Component, tags: readonly PlacedTag[]): Promise<Step> {
     const { changesBetween } = await import('./commits');
     const stable = findBaseline(tags, null);
-    return stepOf(await changesBetween(workspace, component.rules, stable?.commit, repository.head));
+    return stepOf(
+      await changesBetween(workspace, component.rules, stable?.commit, repository.head),
+    );
   }
 
   return async (component) => {

@@ -21,7 +21,8 @@ export async function showInputs(
   const { repository, trees } = workspace;
   const component = findComponent(await readCatalog(workspace), name);
   const inputs = await component.rules.at(trees.at(repository.head));
-  if (!inputs) throw new ReleaseError('unknown-component', `${name} is not committed.`, 'Commit it first.');
+  if (!inputs)
+    throw new ReleaseError('unknown-component', `${name} is not committed.`, 'Commit it first.');
   const subject: Subject = { formatVersion: 1, component: name, commit: repository.head };
   if (path === undefined) return { ...subject, ...(await inputs.list()) };
 

@@ -1,8 +1,7 @@
 import { type Plan, planReleases } from '@orb/core';
-import { describeAddress } from '@orb/publish';
 import { readCatalog, selectComponents } from '../catalog';
 import type { Component } from '../component';
-import { addressesOf } from '../destinations';
+import { describeDestinations } from '../destinations';
 import { type PlanFlags, planRequest } from '../options/plan-request';
 import { readLocalHistory } from '../records/local-view';
 import { isReleaseBranch } from '../records/release-branches';
@@ -30,7 +29,7 @@ export interface PlanReport extends Plan {
 export async function makePlan(
   workspace: Workspace,
   input: PlanArguments,
-): Promise<{ plan: PlanReport; components: Component[] }> {
+): Promise<{ plan: PlanReport; due: Component[] }> {
   const { repository, options } = workspace;
   const request = planRequest(input, options);
   const [{ history, warnings }, catalog, uncommittedOf] = await Promise.all([
@@ -42,15 +41,27 @@ export async function makePlan(
   const facts = await Promise.all(components.map(factsReader(workspace, history, request)));
   const plan = planReleases(repository.head, facts, request);
 
-  for (const component of components) {
-    const paths = await uncommittedOf(component);
-    if (paths.length === 0) continue;
-    warnings.push(`${uncommittedInputs(component.name, paths).message} The plan leaves them out, and a release refuses them.`);
+  const uncommitted = await Promise.all(components.map(uncommittedOf));
+  const dirty = components.filter((_, index) => uncommitted[index]?.length);
+  if (dirty[0]) {
+    const who = dirty[0].name + (dirty.length > 1 ? `, like ${dirty.length - 1} more,` : '');
+    const { message } = uncommittedInputs(who, [...new Set(uncommitted.flat())]);
+    warnings.push(`${message} The plan leaves them out, and a release refuses them.`);
   }
   const { branch } = repository;
-  if (plan.releases.length > 0 && !request.prerelease && branch && !isReleaseBranch(workspace, branch)) {
-    warnings.push(`Stable releases come from ${options.branches.join(', ')}, so a release from ${branch} needs --prerelease.`);
+  if (
+    plan.releases.length > 0 &&
+    !request.prerelease &&
+    branch &&
+    !isReleaseBranch(workspace, branch)
+  ) {
+    warnings.push(
+      `Stable releases come from ${options.branches.join(', ')}, so a release from ${branch} needs --prerelease.`,
+    );
   }
-  const destinations = addressesOf(workspace).map(describeAddress);
-  return { plan: { ...plan, remote: remoteOf(workspace) ?? null, destinations, warnings }, components };
+  const due = components.filter(({ name }) =>
+    plan.releases.some(({ component }) => component === name),
+  );
+  const destinations = describeDestinations(workspace, warnings);
+  return { plan: { ...plan, remote: remoteOf(workspace) ?? null, destinations, warnings }, due };
 }

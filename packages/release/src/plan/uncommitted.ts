@@ -18,17 +18,27 @@ export async function uncommittedReader(
   const { repository, trees } = workspace;
   const folders = ours
     .filter((path) => path !== undefined)
-    .map((path) => `${relative(repository.root, resolve(workspace.cwd, path)).replaceAll(sep, '/')}/`);
+    .map(
+      (path) => `${relative(repository.root, resolve(workspace.cwd, path)).replaceAll(sep, '/')}/`,
+    );
   const candidates = (await uncommittedPaths(repository.root)).filter(
     ({ path, tracked }) =>
-      tracked || !(TOOL_FOLDERS.test(path) || folders.some((folder) => `${path}/`.startsWith(folder))),
+      tracked ||
+      !(TOOL_FOLDERS.test(path) || folders.some((folder) => `${path}/`.startsWith(folder))),
   );
   return async (component) => {
     if (candidates.length === 0) return [];
     const inputs = await component.rules.at(trees.at(repository.head));
-    const outputs = globMatcher({ root: repository.prefix, inputs: component.options.artifacts ?? [], ignore: [] });
+    const outputs = globMatcher({
+      root: repository.prefix,
+      inputs: component.options.artifacts ?? [],
+      ignore: [],
+    });
     return candidates
-      .filter(({ path, tracked }) => inputs?.explain(path).counts !== 'no' && (tracked || !outputs.added(path)))
+      .filter(
+        ({ path, tracked }) =>
+          inputs?.explain(path).counts !== 'no' && (tracked || !outputs.added(path)),
+      )
       .map(({ path }) => path);
   };
 }

@@ -2,7 +2,8 @@ import { CLAIM_REFS, TAG_PATTERN, TAG_REFS } from '@orb/core';
 
 export type HookName = 'pre-receive' | 'pre-push';
 
-export const HOOK_MARK = '# Written by `orb-release protect`, which replaces this file when run again.';
+export const HOOK_MARK =
+  '# Written by `orb-release protect`, which replaces this file when run again.';
 
 /** Each sets `updates` to lines of `old new ref`, and defines `existing` to print lines of `id ref`. */
 const SOURCES: Readonly<Record<HookName, string>> = {

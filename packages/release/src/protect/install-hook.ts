@@ -13,7 +13,11 @@ export interface InstalledHook {
 /** Installs a hook where git will look for it. It replaces only a hook of ours. */
 export async function installHook(repository: string, hook: HookName): Promise<InstalledHook> {
   if (hook === 'pre-receive' && !(await isBareRepository(repository))) {
-    throw new ReleaseError('not-a-repository', `${repository} is not a bare git repository.`, "Give --pre-receive the server's repository folder.");
+    throw new ReleaseError(
+      'not-a-repository',
+      `${repository} is not a bare git repository.`,
+      "Give --pre-receive the server's repository folder.",
+    );
   }
   const path = join(await hooksDirectory(repository), hook);
   const script = hookScript(hook);
@@ -31,5 +35,9 @@ export async function installHook(repository: string, hook: HookName): Promise<I
   await writeFile(partial, script);
   await chmod(partial, 0o755);
   await rename(partial, path);
-  return { hook, path, outcome: !present ? 'installed' : current === script ? 'unchanged' : 'updated' };
+  return {
+    hook,
+    path,
+    outcome: !present ? 'installed' : current === script ? 'unchanged' : 'updated',
+  };
 }

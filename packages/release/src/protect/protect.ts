@@ -27,10 +27,19 @@ function applyOnGitHub(invocation: Invocation): Promise<GitHubProtection> {
 }
 
 /** Only --apply and --pre-push need a clone. */
-export async function protect(invocation: Invocation, input: ProtectArguments): Promise<ProtectReport> {
+export async function protect(
+  invocation: Invocation,
+  input: ProtectArguments,
+): Promise<ProtectReport> {
   const hooks: InstalledHook[] = [];
-  if (input.preReceive !== undefined) hooks.push(await installHook(resolve(invocation.cwd, input.preReceive), 'pre-receive'));
+  if (input.preReceive !== undefined)
+    hooks.push(await installHook(resolve(invocation.cwd, input.preReceive), 'pre-receive'));
   if (input.prePush) hooks.push(await installHook(invocation.cwd, 'pre-push'));
   const rulesets = input.github ? tagRulesets(TAG_PATTERN) : [];
-  return { formatVersion: 1, hooks, rulesets, ...(input.apply ? await applyOnGitHub(invocation) : {}) };
+  return {
+    formatVersion: 1,
+    hooks,
+    rulesets,
+    ...(input.apply ? await applyOnGitHub(invocation) : {}),
+  };
 }

@@ -27,10 +27,15 @@ export async function readLocalHistory(
   const oneBranch = gitConfig.get(`remote.${remote}.fetch`)?.includes('*') === false;
   const tagless = history.components.length === 0;
   if (tagless && skipsTags) {
-    throw new ReleaseError('tagless-clone', 'This clone was made without tags, and tags are the record of releases.', FETCH);
+    throw new ReleaseError(
+      'tagless-clone',
+      'This clone was made without tags, and tags are the record of releases.',
+      FETCH,
+    );
   }
   const doubt = tagless
     ? `This clone has no release tags. If ${remote} has any, this answer is wrong`
-    : (skipsTags || oneBranch) && `This clone does not fetch every tag of ${remote}, so this answer may be wrong`;
+    : (skipsTags || oneBranch) &&
+      `This clone does not fetch every tag of ${remote}, so this answer may be wrong`;
   return { history, warnings: doubt ? [`${doubt}: --fetch checks.`] : [] };
 }

@@ -8,7 +8,15 @@ import {
   parseTag,
   parseTagMessage,
 } from '@orb/core';
-import { type ObjectText, type Ref, type Refs, listCommits, localRefs, parseObjectText, refsUnder } from '@orb/git';
+import {
+  type ObjectText,
+  type Ref,
+  type Refs,
+  listCommits,
+  localRefs,
+  parseObjectText,
+  refsUnder,
+} from '@orb/git';
 import type { Workspace } from '../workspace';
 
 export type TagRef = ReleaseTag & Ref;
@@ -53,7 +61,9 @@ export async function readHistory(
   ]);
   const positions = new Map<string, number>();
   commits.forEach((commit, position) => positions.set(commit, position));
-  const placed = releaseTags(refs).map((tag) => Object.assign(tag, { position: positions.get(tag.commit) }));
+  const placed = releaseTags(refs).map((tag) =>
+    Object.assign(tag, { position: positions.get(tag.commit) }),
+  );
   const tags = groupBy(placed, (tag) => tag.component);
   const claims = groupBy(releaseTags(refs, CLAIM_REFS), (claim) => claim.component);
   return {

@@ -24,7 +24,9 @@ export function withRefLock<T>(workspace: Workspace, work: () => Promise<T>): Pr
 function refspecsFor(workspace: Workspace, remote: string, { official, local }: Synced): string[] {
   const refspecs: string[] = [];
   for (const prefix of [TAG_REFS, CLAIM_REFS]) {
-    const differing = refsUnder(official, prefix).filter(([name, ref]) => local.get(prefix + name)?.id !== ref.id);
+    const differing = refsUnder(official, prefix).filter(
+      ([name, ref]) => local.get(prefix + name)?.id !== ref.id,
+    );
     const clashing = differing.filter(([name]) => local.has(prefix + name));
     if (differing.length > clashing.length) refspecs.push(`${prefix}*:${prefix}*`);
     for (const [name, ref] of clashing) refspecs.push(`^${prefix}${name}`, ref.id);
@@ -49,10 +51,12 @@ async function fetchWhatIsLacking(workspace: Workspace, remote: string): Promise
   // Git deepens nothing unless something is asked for.
   const [anyBranch] = refsUnder(official, BRANCH_REFS);
   if (shallow && anyBranch) refspecs.push(BRANCH_REFS + anyBranch[0]);
-  if (shallow) workspace.reporter.info(`This clone is shallow: fetching its history from ${remote}.`);
+  if (shallow)
+    workspace.reporter.info(`This clone is shallow: fetching its history from ${remote}.`);
   if (refspecs.length === 0 && !shallow) return { official, local };
   if (refspecs.length > 0) await fetchRefs(root, remote, refspecs, shallow);
-  if (await isShallow()) throw shallowClone(`${remote} lacks it too: use a remote with the whole history.`);
+  if (await isShallow())
+    throw shallowClone(`${remote} lacks it too: use a remote with the whole history.`);
   // A tag that was pushed between the listing and the fetch is the remote's too.
   const late = [...(await localRefs(root))].filter(
     ([name]) => !local.has(name) && (name.startsWith(TAG_REFS) || name.startsWith(CLAIM_REFS)),
@@ -92,8 +96,14 @@ export async function syncTag(workspace: Workspace, refs: readonly string[]): Pr
   const remote = remoteOf(workspace);
   const local = await localRefs(root);
   if (!remote) return { official: local, local };
-  const official = await remoteRefs(root, remote, refs.map((ref) => `${ref}*`));
-  const lacking = refs.filter((ref) => official.has(ref) && official.get(ref)?.id !== local.get(ref)?.id);
+  const official = await remoteRefs(
+    root,
+    remote,
+    refs.map((ref) => `${ref}*`),
+  );
+  const lacking = refs.filter(
+    (ref) => official.has(ref) && official.get(ref)?.id !== local.get(ref)?.id,
+  );
   if (lacking.length > 0) await withRefLock(workspace, () => fetchRefs(root, remote, lacking));
   return { official, local };
 }

@@ -1,7 +1,13 @@
 import { hasCode, toFailure } from '@orb/core';
 import type { Component } from '../component';
 import type { OpenDestination } from '../destinations';
-import { type ReleaseHistory, type TagRef, groupBy, readHistory, readTagMessage } from '../records/release-tags';
+import {
+  type ReleaseHistory,
+  type TagRef,
+  groupBy,
+  readHistory,
+  readTagMessage,
+} from '../records/release-tags';
 import { type Synced, syncWithRemote } from '../records/sync';
 import type { Workspace } from '../workspace';
 import { localOnlyTags } from './checks';
@@ -27,13 +33,17 @@ async function finishPushed(
   synced: Synced,
   attempts: readonly Attempt[],
 ): Promise<MadeRelease[]> {
-  const wanted = attempts.filter(({ prepared }) => !Object.hasOwn(workspace.options.yanked, prepared.tag));
-  const finished = await finishAttempts(workspace, destinations, synced.official, wanted).catch((error: unknown) => {
-    if (!hasCode(error, 'bytes-differ', 'attempt-damaged')) throw error;
-    const { message, remedy } = toFailure(error);
-    workspace.reporter.warn(`${message}\n${remedy}`);
-    return [];
-  });
+  const wanted = attempts.filter(
+    ({ prepared }) => !Object.hasOwn(workspace.options.yanked, prepared.tag),
+  );
+  const finished = await finishAttempts(workspace, destinations, synced.official, wanted).catch(
+    (error: unknown) => {
+      if (!hasCode(error, 'bytes-differ', 'attempt-damaged')) throw error;
+      const { message, remedy } = toFailure(error);
+      workspace.reporter.warn(`${message}\n${remedy}`);
+      return [];
+    },
+  );
   return finished.map(({ record, locations }) => madeRelease(record, 'finished', locations));
 }
 
@@ -54,7 +64,9 @@ export async function catchUp(
 
   for (const { name } of components) {
     try {
-      finished.push(...(await finishPushed(workspace, destinations ?? [], synced, attempts.get(name) ?? [])));
+      finished.push(
+        ...(await finishPushed(workspace, destinations ?? [], synced, attempts.get(name) ?? [])),
+      );
       for (const tag of held.filter(({ component }) => component === name)) {
         let lost = holdersOf(synced.official, tag).some((holder) => holder.id !== tag.id);
         if (!lost && destinations) {
@@ -92,7 +104,11 @@ export async function sweepUp(
   try {
     const { official } = await syncWithRemote(workspace);
     const attempts = await listAttempts(destinations);
-    await sweepAttempts(workspace, official, components.flatMap((name) => attempts.get(name) ?? []));
+    await sweepAttempts(
+      workspace,
+      official,
+      components.flatMap((name) => attempts.get(name) ?? []),
+    );
   } catch (error) {
     workspace.reporter.warn(`Abandoned attempts were not cleaned up: ${toFailure(error).message}`);
   }

@@ -1,5 +1,12 @@
 import { type PlanRequest, ReleaseError, TAG_REFS, plural } from '@orb/core';
-import { checkPushAccess, isAncestor, isEnabled, refsUnder, taggerIdentity, writeTagObject } from '@orb/git';
+import {
+  checkPushAccess,
+  isAncestor,
+  isEnabled,
+  refsUnder,
+  taggerIdentity,
+  writeTagObject,
+} from '@orb/git';
 import type { OpenDestination } from '../destinations';
 import { BRANCH_REFS, isReleaseBranch } from '../records/release-branches';
 import { type TagRef, releaseTags } from '../records/release-tags';
@@ -36,13 +43,22 @@ async function checkBranch(workspace: Workspace, { official }: Synced): Promise<
 export async function checkReadiness(
   workspace: Workspace,
   synced: Synced,
-  intent: { request: PlanRequest; sign: boolean; destinations: readonly OpenDestination[] | undefined },
+  intent: {
+    request: PlanRequest;
+    sign: boolean;
+    destinations: readonly OpenDestination[] | undefined;
+  },
 ): Promise<void> {
   const { repository } = workspace;
   if (!intent.request.prerelease) await checkBranch(workspace, synced);
   await taggerIdentity(repository.root);
   if (intent.sign) {
-    const trial = { name: 'signing-check', commit: repository.head, message: 'check\n', sign: true };
+    const trial = {
+      name: 'signing-check',
+      commit: repository.head,
+      message: 'check\n',
+      sign: true,
+    };
     await writeTagObject(repository, trial);
   }
   if (!intent.destinations) return;
@@ -74,5 +90,7 @@ export function checkTagsAgree(
 }
 
 export function localOnlyTags({ official, local }: Synced, held: readonly TagRef[]): TagRef[] {
-  return releaseTags(local).filter((tag) => !official.has(TAG_REFS + tag.name) && !held.some(({ id }) => id === tag.id));
+  return releaseTags(local).filter(
+    (tag) => !official.has(TAG_REFS + tag.name) && !held.some(({ id }) => id === tag.id),
+  );
 }

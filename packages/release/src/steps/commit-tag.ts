@@ -1,6 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CLAIM_REFS, ReleaseError, TAG_REFS, claimRef, messageOf, versionKey } from '@orb/core';
-import { type PushResult, type Refs, changeRefs, localRefs, pushNewRefs, remoteRefs } from '@orb/git';
+import {
+  type PushResult,
+  type Refs,
+  changeRefs,
+  localRefs,
+  pushNewRefs,
+  remoteRefs,
+} from '@orb/git';
 import { type TagRef, releaseTags } from '../records/release-tags';
 import { withRefLock } from '../records/sync';
 import { type Workspace, remoteOf } from '../workspace';
@@ -19,7 +26,9 @@ export function holdersOf(refs: Refs, tag: Pick<TagRef, 'component' | 'version'>
 function lookUp(workspace: Workspace, tag: TagRef): Promise<Refs> {
   const { root } = workspace.repository;
   const remote = remoteOf(workspace);
-  return remote ? remoteRefs(root, remote, [`${TAG_REFS}${versionKey(tag)}*`, claimRef(tag)]) : localRefs(root);
+  return remote
+    ? remoteRefs(root, remote, [`${TAG_REFS}${versionKey(tag)}*`, claimRef(tag)])
+    : localRefs(root);
 }
 
 /** Whether another job holds this tag's version by now. */
@@ -32,7 +41,12 @@ async function create(workspace: Workspace, tag: TagRef, refs: string[]): Promis
   const remote = remoteOf(workspace);
   if (remote) return pushNewRefs(root, remote, tag.id, refs);
   try {
-    await withRefLock(workspace, () => changeRefs(root, refs.map((ref) => ['create', ref, tag.id])));
+    await withRefLock(workspace, () =>
+      changeRefs(
+        root,
+        refs.map((ref) => ['create', ref, tag.id]),
+      ),
+    );
     return { outcome: 'pushed', detail: '' };
   } catch (error) {
     return { outcome: 'contended', detail: messageOf(error) };
@@ -51,8 +65,13 @@ async function settle(workspace: Workspace, tag: TagRef, claimed: boolean): Prom
   }
   if (!remote) return;
   const refs = [TAG_REFS + tag.name, ...(hasClaim ? [claimRef(tag)] : [])];
-  await withRefLock(workspace, () => changeRefs(repository.root, refs.map((ref) => ['update', ref, tag.id]))).catch(
-    (error: unknown) => reporter.warn(`${tag.name} is pushed, but not yet in this clone: ${messageOf(error)}`),
+  await withRefLock(workspace, () =>
+    changeRefs(
+      repository.root,
+      refs.map((ref) => ['update', ref, tag.id]),
+    ),
+  ).catch((error: unknown) =>
+    reporter.warn(`${tag.name} is pushed, but not yet in this clone: ${messageOf(error)}`),
   );
 }
 

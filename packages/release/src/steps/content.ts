@@ -1,4 +1,10 @@
-import { type FileRecord, type Reason, type TagMessage, formatVersion, renderNotes } from '@orb/core';
+import {
+  type FileRecord,
+  type Reason,
+  type TagMessage,
+  formatVersion,
+  renderNotes,
+} from '@orb/core';
 import type { Artifact, ReleaseContent } from '@orb/publish';
 import type { Component } from '../component';
 import { changesBetween } from '../plan/commits';
@@ -14,7 +20,16 @@ export function releaseContent(
   const version = formatVersion(tag.version);
   const files = artifacts.map(({ name, size, sha256 }): FileRecord => ({ name, size, sha256 }));
   return {
-    record: { formatVersion: 1, component, version, tag: tag.name, commit, orbRelease, previousTag, files },
+    record: {
+      formatVersion: 1,
+      component,
+      version,
+      tag: tag.name,
+      commit,
+      orbRelease,
+      previousTag,
+      files,
+    },
     notes,
     artifacts,
   };

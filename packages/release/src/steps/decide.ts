@@ -52,14 +52,17 @@ export async function decide(
   const { name } = component;
   const tags = state.history.tagsOf(name);
   checkTagsAgree(workspace, state.synced, tags, state.localOnly.get(name) ?? []);
-  const justFinished = tags.filter((tag) => state.finished.some((release) => release.tag === tag.name));
+  const justFinished = tags.filter((tag) =>
+    state.finished.some((release) => release.tag === tag.name),
+  );
 
   const skipped = saved?.skipped.find((entry) => entry.component === name);
   if (skipped) return skipped;
   const fixed = saved?.releases.find((release) => release.component === name);
   const existing = tags.find((tag) => tag.name === fixed?.tag);
   if (fixed && existing) {
-    const finishedNow = justFinished.includes(existing) && existing.commit === workspace.repository.head;
+    const finishedNow =
+      justFinished.includes(existing) && existing.commit === workspace.repository.head;
     if (!finishedNow && !(await isOwnWork(workspace, method, fixed, existing))) {
       throw stalePlan(`someone else has since released ${fixed.tag}`);
     }

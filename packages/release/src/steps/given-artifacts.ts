@@ -8,13 +8,18 @@ import { type NamedFile, hashFiles } from './artifacts';
 import { RECEIPT_FILE, applyReceipts, readReceipt } from './receipt';
 
 /** What may follow a component's name in a file of its own: `-bar` may not, `-1.2.tar.gz` may. */
-const OWN_ENDING = /^($|[._]|-(v?\d|x86|x64|amd64|aarch64|arm(64|v\d|-|$)|i[3-6]86|riscv|wasm32|linux|darwin|macos|windows))/;
+const OWN_ENDING =
+  /^($|[._]|-(v?\d|x86|x64|amd64|aarch64|arm(64|v\d|-|$)|i[3-6]86|riscv|wasm32|linux|darwin|macos|windows))/;
 
 /** The component whose name, or whose binary's name, is the longest start of a file's name. */
 export function ownerByName(catalog: Catalog, fileName: string): string | undefined {
   const stems = catalog.components.flatMap((component) => [
     { owner: component.name, stem: artifactStem(component.name), rank: 1 },
-    ...(component.kind === 'cargo' ? component.binaries : []).map(({ name }) => ({ owner: component.name, stem: name, rank: 0 })),
+    ...(component.kind === 'cargo' ? component.binaries : []).map(({ name }) => ({
+      owner: component.name,
+      stem: name,
+      rank: 0,
+    })),
   ]);
   return stems
     .filter(({ stem }) => fileName.startsWith(stem) && OWN_ENDING.test(fileName.slice(stem.length)))
@@ -51,7 +56,9 @@ export async function givenArtifacts(catalog: Catalog, query: ArtifactQuery): Pr
     throw error;
   });
   const receipts = new Map(
-    paths.filter((path) => basename(path) === RECEIPT_FILE).map((path) => [dirname(path), readReceipt(path)]),
+    paths
+      .filter((path) => basename(path) === RECEIPT_FILE)
+      .map((path) => [dirname(path), readReceipt(path)]),
   );
   const present = new Set(paths);
   const isArtifact = (path: string): boolean =>
@@ -66,9 +73,12 @@ export async function givenArtifacts(catalog: Catalog, query: ArtifactQuery): Pr
     );
   };
 
-  const files = paths.filter(isArtifact).map((path) => ({ name: basename(path), path, owner: ownerOf(path) }));
+  const files = paths
+    .filter(isArtifact)
+    .map((path) => ({ name: basename(path), path, owner: ownerOf(path) }));
   const shared = files.some(({ owner }) => owner !== undefined && owner !== component);
-  const own: NamedFile[] = query.takeUnnamed && !shared ? files : files.filter(({ owner }) => owner === component);
+  const own: NamedFile[] =
+    query.takeUnnamed && !shared ? files : files.filter(({ owner }) => owner === component);
   if (own.length === 0) {
     const stem = artifactStem(component);
     throw new ReleaseError(

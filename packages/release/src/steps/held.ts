@@ -17,7 +17,11 @@ function heldFolder({ stateDirectory }: Workspace, tagObject = ''): string {
   return join(stateDirectory, 'held', tagObject);
 }
 
-export async function hold(workspace: Workspace, tag: TagRef, artifacts: readonly Artifact[]): Promise<void> {
+export async function hold(
+  workspace: Workspace,
+  tag: TagRef,
+  artifacts: readonly Artifact[],
+): Promise<void> {
   await withStaging(workspace, async (folder) => {
     for (const { path, name } of artifacts) {
       await copyFile(path, join(folder, name), constants.COPYFILE_FICLONE);
@@ -43,23 +47,32 @@ export async function heldReleases(workspace: Workspace): Promise<TagRef[]> {
   });
   if (ids.length === 0) return [];
   return withRefLock(workspace, async () => {
-    const held = releaseTags(await localRefs(workspace.repository.root)).filter((tag) => ids.includes(tag.id));
-    for (const id of ids) if (!held.some((tag) => tag.id === id)) await removeHeldFiles(workspace, id);
+    const held = releaseTags(await localRefs(workspace.repository.root)).filter((tag) =>
+      ids.includes(tag.id),
+    );
+    for (const id of ids)
+      if (!held.some((tag) => tag.id === id)) await removeHeldFiles(workspace, id);
     return held.sort((a, b) => compareVersions(a.version, b.version));
   });
 }
 
 /** Gives up a held release whose version someone else has taken. Its tag never left this clone. */
 export async function dropHeld(workspace: Workspace, tag: TagRef): Promise<void> {
-  workspace.reporter.warn(`Another job took the version of ${tag.name}, which --no-push held back here. Dropping the local tag.`);
-  await withRefLock(workspace, () => changeRefs(workspace.repository.root, [['delete', TAG_REFS + tag.name, tag.id]]));
+  workspace.reporter.warn(
+    `Another job took the version of ${tag.name}, which --no-push held back here. Dropping the local tag.`,
+  );
+  await withRefLock(workspace, () =>
+    changeRefs(workspace.repository.root, [['delete', TAG_REFS + tag.name, tag.id]]),
+  );
   await removeHeldFiles(workspace, tag.id);
 }
 
 export async function heldContent(workspace: Workspace, tag: TagRef): Promise<ReleaseContent> {
   const folder = heldFolder(workspace, tag.id);
   const message = await readTagMessage(workspace, tag);
-  const artifacts = await hashFiles((await readdir(folder)).map((name) => ({ name, path: join(folder, name) })));
+  const artifacts = await hashFiles(
+    (await readdir(folder)).map((name) => ({ name, path: join(folder, name) })),
+  );
   const differences = checksumDifferences(message?.files ?? [], artifacts);
   if (message && differences.length === 0) return releaseContent(tag, message, artifacts);
   throw new ReleaseError(

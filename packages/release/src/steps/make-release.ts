@@ -33,7 +33,12 @@ export function makeRelease(
   const { catalog, destinations, given, sign } = method;
   const commit = workspace.repository.head;
   return withStaging(workspace, async (folder) => {
-    const notes = await writeNotes(workspace, component, { base: baselineCommit, head: commit }, planned.reasons);
+    const notes = await writeNotes(
+      workspace,
+      component,
+      { base: baselineCommit, head: commit },
+      planned.reasons,
+    );
     const artifacts = given
       ? await givenArtifacts(catalog, { ...given, ...planned, commit })
       : await builtArtifacts(workspace, component, planned, folder);
@@ -41,8 +46,17 @@ export function makeRelease(
 
     const details = { notes, previousTag: planned.previousTag };
     const types = destinations.map(({ address }) => address.type);
-    const message = formatTagMessage(planned.tag, { ...details, destinations: types, files: artifacts });
-    const id = await writeTagObject(workspace.repository, { name: planned.tag, commit, message, sign });
+    const message = formatTagMessage(planned.tag, {
+      ...details,
+      destinations: types,
+      files: artifacts,
+    });
+    const id = await writeTagObject(workspace.repository, {
+      name: planned.tag,
+      commit,
+      message,
+      sign,
+    });
     const tag = { ...requireTag(planned.tag), id, commit };
     const content = releaseContent(tag, details, artifacts);
 
@@ -51,6 +65,8 @@ export function makeRelease(
       return madeRelease(content.record, 'held', [], planned.reasons);
     }
     const locations = await ship(workspace, destinations, tag, content);
-    return locations === 'lost' ? locations : madeRelease(content.record, 'released', locations, planned.reasons);
+    return locations === 'lost'
+      ? locations
+      : madeRelease(content.record, 'released', locations, planned.reasons);
   });
 }

@@ -1,4 +1,10 @@
-import type { ExplainedReason, Failure, FileRecord, ReleaseRecord, SkippedComponent } from '@orb/core';
+import type {
+  ExplainedReason,
+  Failure,
+  FileRecord,
+  ReleaseRecord,
+  SkippedComponent,
+} from '@orb/core';
 
 export interface MadeRelease {
   readonly component: string;

@@ -1,7 +1,17 @@
-import { type Checksum, ReleaseError, type ReleaseTag, type TagMessage, checksumDifferences } from '@orb/core';
+import {
+  type Checksum,
+  ReleaseError,
+  type ReleaseTag,
+  type TagMessage,
+  checksumDifferences,
+} from '@orb/core';
 
 /** Refuses files other than those that a tag pins. */
-export function requirePinnedBytes(tag: ReleaseTag, message: TagMessage, files: readonly Checksum[]): void {
+export function requirePinnedBytes(
+  tag: ReleaseTag,
+  message: TagMessage,
+  files: readonly Checksum[],
+): void {
   const differences = checksumDifferences(message.files, files);
   if (differences.length === 0) return;
   throw new ReleaseError(

@@ -1,4 +1,10 @@
-import { ReleaseError, checksumDifferences, commitSchema, fileRecordSchema, parseDocument } from '@orb/core';
+import {
+  ReleaseError,
+  checksumDifferences,
+  commitSchema,
+  fileRecordSchema,
+  parseDocument,
+} from '@orb/core';
 import type { Artifact } from '@orb/publish';
 import * as v from 'valibot';
 import { readDocument } from '../documents';
@@ -21,7 +27,11 @@ export type Receipt = v.InferOutput<typeof schema>;
 const REBUILD = 'Build it again with `orb-release build`, from the commit and plan being released.';
 
 export function readReceipt(path: string): Receipt {
-  return parseDocument({ noun: 'build receipt', formatVersion: 1, schema, remedy: REBUILD }, readDocument(path), path);
+  return parseDocument(
+    { noun: 'build receipt', formatVersion: 1, schema, remedy: REBUILD },
+    readDocument(path),
+    path,
+  );
 }
 
 /** Refuses files that were built for something else, or changed on the way; restores their modes. */
@@ -33,13 +43,24 @@ export function applyReceipts(
   for (const { component, version, commit, optimised, files } of receipts) {
     const listed = artifacts.filter(({ name }) => files.some((file) => file.name === name));
     const [problem] = [
-      ...(commit === wanted.commit ? [] : [`built from ${commit ?? 'uncommitted changes'}, not ${wanted.commit}`]),
+      ...(commit === wanted.commit
+        ? []
+        : [`built from ${commit ?? 'uncommitted changes'}, not ${wanted.commit}`]),
       ...(version === wanted.version ? [] : [`built as ${version}, not ${wanted.version}`]),
       ...(optimised ? [] : ['built without LTO, as for a pull request']),
       ...checksumDifferences(files, listed).map((line) => `changed after the build (${line})`),
     ];
-    if (problem) throw new ReleaseError('wrong-artifacts', `The artifacts of ${component} were ${problem}.`, REBUILD);
+    if (problem)
+      throw new ReleaseError(
+        'wrong-artifacts',
+        `The artifacts of ${component} were ${problem}.`,
+        REBUILD,
+      );
   }
-  const programs = receipts.flatMap(({ files }) => files.filter((file) => file.executable).map((file) => file.name));
-  return artifacts.map((artifact) => (programs.includes(artifact.name) ? { ...artifact, executable: true } : artifact));
+  const programs = receipts.flatMap(({ files }) =>
+    files.filter((file) => file.executable).map((file) => file.name),
+  );
+  return artifacts.map((artifact) =>
+    programs.includes(artifact.name) ? { ...artifact, executable: true } : artifact,
+  );
 }

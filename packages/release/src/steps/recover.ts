@@ -1,7 +1,18 @@
 import { join } from 'node:path';
-import { type ReleaseRecord, TAG_REFS, type TagMessage, checksumDifferences, parseTag } from '@orb/core';
+import {
+  type ReleaseRecord,
+  TAG_REFS,
+  type TagMessage,
+  checksumDifferences,
+  parseTag,
+} from '@orb/core';
 import type { Refs } from '@orb/git';
-import { type PreparedRelease, type PublishedRelease, type StoredFiles, saveStream } from '@orb/publish';
+import {
+  type PreparedRelease,
+  type PublishedRelease,
+  type StoredFiles,
+  saveStream,
+} from '@orb/publish';
 import type { OpenDestination } from '../destinations';
 import { type TagRef, groupBy, readTagMessage } from '../records/release-tags';
 import type { Workspace } from '../workspace';
@@ -26,10 +37,13 @@ export interface Finished {
 }
 
 /** Every unpublished attempt at every destination, by component. */
-export async function listAttempts(destinations: readonly OpenDestination[]): Promise<Map<string, Attempt[]>> {
+export async function listAttempts(
+  destinations: readonly OpenDestination[],
+): Promise<Map<string, Attempt[]>> {
   const attempts: Attempt[] = [];
   for (const destination of destinations) {
-    for (const prepared of await destination.store.prepared()) attempts.push({ destination, prepared });
+    for (const prepared of await destination.store.prepared())
+      attempts.push({ destination, prepared });
   }
   return groupBy(attempts, ({ prepared }) => parseTag(prepared.tag)?.component ?? '');
 }
@@ -61,7 +75,8 @@ async function finishTag(
   const winners: (Attempt & { record: ReleaseRecord })[] = [];
   for (const attempt of attempts) {
     const record = await attempt.prepared.record();
-    const pinned = message && record && checksumDifferences(message.files, record.files).length === 0;
+    const pinned =
+      message && record && checksumDifferences(message.files, record.files).length === 0;
     if (pinned && record.commit === tag.commit) winners.push({ ...attempt, record });
   }
   const [winner] = winners;
@@ -75,16 +90,26 @@ async function finishTag(
   workspace.reporter.info(`Finishing ${tag.name}, which is tagged but not published`);
   const ready = winners.filter(
     (attempt, index) =>
-      lacking.includes(attempt.destination) && winners.findIndex((w) => w.destination === attempt.destination) === index,
+      lacking.includes(attempt.destination) &&
+      winners.findIndex((w) => w.destination === attempt.destination) === index,
   );
   // Copies go first: while the prepared attempt exists, a later run can still find this release.
   const copied = await publishAll(
     tag.name,
     lacking
       .filter((destination) => !ready.some((attempt) => attempt.destination === destination))
-      .map((destination) => () => copyRelease(workspace, tag, message, winner.prepared, destination)),
+      .map(
+        (destination) => () => copyRelease(workspace, tag, message, winner.prepared, destination),
+      ),
   );
-  const published = await publishAll(tag.name, ready.map(({ prepared }) => () => prepared.publish()));
+  const published = await publishAll(
+    tag.name,
+    ready.map(
+      ({ prepared }) =>
+        () =>
+          prepared.publish(),
+    ),
+  );
   return { record: winner.record, locations: [...published, ...copied] };
 }
 
@@ -98,7 +123,8 @@ export async function finishAttempts(
   const finished: Finished[] = [];
   for (const [name, group] of groupBy(attempts, ({ prepared }) => prepared.tag)) {
     const [tag, ref] = [parseTag(name), official.get(TAG_REFS + name)];
-    const done = tag && ref && (await finishTag(workspace, destinations, { ...tag, ...ref }, group));
+    const done =
+      tag && ref && (await finishTag(workspace, destinations, { ...tag, ...ref }, group));
     if (done) finished.push(done);
   }
   return finished;
@@ -108,21 +134,33 @@ export async function finishAttempts(
  * A dead job's push can still land, so its death proves nothing. An attempt is needless only once
  * its release is published, or its version belongs to other bytes.
  */
-async function isNeedless(workspace: Workspace, official: Refs, { destination, prepared }: Attempt): Promise<boolean> {
+async function isNeedless(
+  workspace: Workspace,
+  official: Refs,
+  { destination, prepared }: Attempt,
+): Promise<boolean> {
   const tag = parseTag(prepared.tag);
   if (!tag) return false;
   const old = Date.now() - prepared.createdAt.getTime() > ABANDONED_AFTER_MS;
-  const [holder] = holdersOf(official, tag).sort((a, b) => Number(b.name === tag.name) - Number(a.name === tag.name));
+  const [holder] = holdersOf(official, tag).sort(
+    (a, b) => Number(b.name === tag.name) - Number(a.name === tag.name),
+  );
   if (!holder) return old;
   if (await destination.store.published(tag.name)) return true;
   const [message, record] = [await readTagMessage(workspace, holder), await prepared.record()];
-  if (message && record && holder.name === tag.name) return checksumDifferences(message.files, record.files).length > 0;
+  if (message && record && holder.name === tag.name)
+    return checksumDifferences(message.files, record.files).length > 0;
   const otherSuffix = holder.name !== tag.name && official.has(TAG_REFS + holder.name);
   return otherSuffix || (old && !record);
 }
 
-export async function sweepAttempts(workspace: Workspace, official: Refs, attempts: readonly Attempt[]): Promise<void> {
+export async function sweepAttempts(
+  workspace: Workspace,
+  official: Refs,
+  attempts: readonly Attempt[],
+): Promise<void> {
   for (const attempt of attempts) {
-    if (await isNeedless(workspace, official, attempt)) await withdraw(workspace, [attempt.prepared]);
+    if (await isNeedless(workspace, official, attempt))
+      await withdraw(workspace, [attempt.prepared]);
   }
 }

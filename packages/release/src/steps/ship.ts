@@ -6,16 +6,24 @@ import type { Workspace } from '../workspace';
 import { commitTag, isTaken } from './commit-tag';
 
 /** What cannot be withdrawn now stays unseen, and a later run sweeps it up. */
-export async function withdraw(workspace: Workspace, attempts: readonly PreparedRelease[]): Promise<void> {
+export async function withdraw(
+  workspace: Workspace,
+  attempts: readonly PreparedRelease[],
+): Promise<void> {
   for (const attempt of attempts) {
     await attempt.discard().catch((error: unknown) => {
-      workspace.reporter.warn(`Unpublished files of ${attempt.tag} were left behind: ${toFailure(error).message}`);
+      workspace.reporter.warn(
+        `Unpublished files of ${attempt.tag} were left behind: ${toFailure(error).message}`,
+      );
     });
   }
 }
 
 /** Publishes wherever it can, so that one broken destination does not hold back the others. */
-export async function publishAll(tag: string, steps: readonly (() => Promise<{ location: string }>)[]): Promise<string[]> {
+export async function publishAll(
+  tag: string,
+  steps: readonly (() => Promise<{ location: string }>)[],
+): Promise<string[]> {
   const locations: string[] = [];
   const failures: unknown[] = [];
   for (const step of steps) {
@@ -63,5 +71,8 @@ export async function ship(
     await withdraw(workspace, attempts);
     return 'lost';
   }
-  return publishAll(tag.name, attempts.map((attempt) => () => attempt.publish()));
+  return publishAll(
+    tag.name,
+    attempts.map((attempt) => () => attempt.publish()),
+  );
 }

@@ -1,0 +1,91 @@
+import { type ExplainedReason, escapeMarkdown, oneLine, plural } from '@orb/core';
+import type { AffectedReport, PlanReport } from '@orb/release';
+import { paragraphs } from './style';
+
+interface Explained {
+  readonly component: string;
+  readonly reasons: readonly ExplainedReason[];
+}
+
+// GitHub drops a step summary over 1 MiB, and Mermaid refuses a graph of over 500 edges.
+const SHOWN_REASONS = 6;
+const SHOWN_ROWS = 300;
+const SHOWN_EDGES = 300;
+
+function reasonsCell(reasons: readonly ExplainedReason[]): string {
+  const hidden = reasons.length - SHOWN_REASONS;
+  const shown = reasons.slice(0, SHOWN_REASONS).map(({ summary }) => escapeMarkdown(summary, 200));
+  return [...shown, ...(hidden > 0 ? [`and ${hidden} more`] : [])].join('<br>');
+}
+
+function markdownTable(header: readonly string[], rows: readonly (readonly string[])[]): string[] {
+  if (rows.length === 0) return [];
+  const lines = [header, header.map(() => '---'), ...rows.slice(0, SHOWN_ROWS)].map(
+    (row) => `| ${row.join(' | ')} |`,
+  );
+  return rows.length > SHOWN_ROWS ? [...lines, '', `And ${rows.length - SHOWN_ROWS} more.`] : lines;
+}
+
+/** Arrows run from what changed to the binaries that it reaches. */
+function graph(components: readonly Explained[]): string[] {
+  const ids = new Map<string, string>();
+  const idOf = (name: string): string =>
+    ids.get(name) ?? (ids.set(name, `n${ids.size}`), `n${ids.size - 1}`);
+  const edges = new Set<string>();
+  const changed = new Set<string>();
+  const binaries = new Set(components.slice(0, SHOWN_ROWS).map(({ component }) => idOf(component)));
+  for (const reason of components.flatMap(({ reasons }) => reasons)) {
+    if (!('chain' in reason) || edges.size >= SHOWN_EDGES) continue;
+    // External packages would swamp the crates, so their changes share one node.
+    const path = (
+      reason.kind === 'dependency' ? [reason.chain[0] ?? '', 'external packages'] : reason.chain
+    ).map(idOf);
+    path.slice(1).forEach((id, index) => edges.add(`  ${id} --> ${path[index]}`));
+    changed.add(path.at(-1) ?? '');
+  }
+  if (ids.size === 0) return [];
+  const label = (name: string): string =>
+    oneLine(name, 80).replace(/[^\p{L}\p{N} ./_-]/gu, (sign) => `#${sign.codePointAt(0)};`);
+  const nodes = [...ids].map(([name, id]) =>
+    binaries.has(id) ? `  ${id}(["${label(name)}"])` : `  ${id}["${label(name)}"]`,
+  );
+  const marks =
+    changed.size > 0
+      ? ['  classDef changed stroke-width:3px', `  class ${[...changed].join(',')} changed`]
+      : [];
+  return ['```mermaid', 'graph LR', ...nodes, ...edges, ...marks, '```'];
+}
+
+export function planMarkdown(plan: PlanReport): string {
+  const rows = plan.releases.map(({ component, previousTag, tag, reasons }) => [
+    ...[component, previousTag ?? 'none', tag].map((cell) => escapeMarkdown(cell)),
+    reasonsCell(reasons),
+  ]);
+  const skipped = plan.skipped
+    .slice(0, SHOWN_ROWS)
+    .map(({ component, reason }) => `- ${escapeMarkdown(`${component}: ${reason}`)}`);
+  return paragraphs(
+    [`## Release plan for ${plan.commit.slice(0, 8)}`],
+    [`${plural(plan.releases.length, 'component')} to release, ${plan.skipped.length} skipped.`],
+    markdownTable(['Component', 'Last release', 'Next tag', 'Why'], rows),
+    graph(plan.releases),
+    skipped.length > 0
+      ? ['<details><summary>Skipped</summary>', '', ...skipped, '', '</details>']
+      : [],
+    ...plan.warnings
+      .slice(0, SHOWN_REASONS)
+      .map((warning) => [`> ${escapeMarkdown(warning, 600)}`]),
+  );
+}
+
+export function affectedMarkdown({ base, head, affected }: AffectedReport): string {
+  return paragraphs(
+    [`## Affected between ${base.slice(0, 8)} and ${head.slice(0, 8)}`],
+    [`${plural(affected.length, 'component')} affected.`],
+    markdownTable(
+      ['Component', 'Why'],
+      affected.map(({ component, reasons }) => [escapeMarkdown(component), reasonsCell(reasons)]),
+    ),
+    graph(affected),
+  );
+}

@@ -1,0 +1,107 @@
+import { type ExplainedReason, type SkippedComponent, oneLine, plural } from '@orb/core';
+import type {
+  AffectedReport,
+  InputsReport,
+  PathReport,
+  PlanReport,
+  PublishPlan,
+} from '@orb/release';
+import { colour, paragraphs, shortPath, table } from './style';
+
+const SHOWN_REASONS = 8;
+
+function reasonLines(reasons: readonly ExplainedReason[]): string[] {
+  const shown = reasons.length > SHOWN_REASONS + 1 ? reasons.slice(0, SHOWN_REASONS) : reasons;
+  const hidden = reasons.length - shown.length;
+  return [
+    ...shown.map(({ summary }) => oneLine(summary)),
+    ...(hidden > 0 ? [`and ${hidden} more, which --json lists`] : []),
+  ];
+}
+
+export function skippedLines(skipped: readonly SkippedComponent[]): string[] {
+  return table(
+    skipped.map(({ component, reason }) => [colour.dim('skipped'), component, oneLine(reason)]),
+  );
+}
+
+export function renderPlan(plan: PlanReport, cwd: string): string {
+  const releases = plan.releases.map(({ component, previousTag, tag, reasons }) => [
+    colour.bold(component),
+    ...table(
+      [
+        ['last', previousTag ?? 'none'],
+        ['next', colour.green(tag)],
+        ...reasonLines(reasons).map((line, index) => [index === 0 ? 'why' : '', line]),
+      ],
+      '  ',
+    ),
+  ]);
+  const tags = plan.remote
+    ? `be pushed to ${plan.remote}`
+    : 'stay in this repository, which has no remote';
+  const where = `Tags would ${tags}. Files would go to ${plan.destinations.map((place) => shortPath(place, cwd)).join(' and ')}.`;
+  return paragraphs(
+    [
+      `Plan for ${plan.commit.slice(0, 8)}: ${plan.releases.length} to release, ${plan.skipped.length} skipped. Nothing has been changed.`,
+    ],
+    ...releases,
+    skippedLines(plan.skipped),
+    releases.length > 0 ? [where] : [],
+  );
+}
+
+export function renderPublishPlan(
+  { tag, destinations, published }: PublishPlan,
+  cwd: string,
+): string {
+  const places = destinations.map((place) => shortPath(place, cwd)).join(' and ');
+  return published
+    ? `${tag} is already published at ${places}.`
+    : `${tag} would be published to ${places}. Nothing has been changed.`;
+}
+
+export function renderAffected({ base, head, affected }: AffectedReport): string {
+  return paragraphs(
+    [
+      `${plural(affected.length, 'component')} affected between ${base.slice(0, 8)} and ${head.slice(0, 8)}.`,
+    ],
+    ...affected.map(({ component, reasons }) => [
+      colour.bold(component),
+      ...reasonLines(reasons).map((line) => `  ${line}`),
+    ]),
+  );
+}
+
+export function renderInputs(report: InputsReport | PathReport): string {
+  if ('path' in report) {
+    const verdict = { yes: 'counts', meaning: 'counts by its meaning', no: 'does not count' }[
+      report.counts
+    ];
+    return `${oneLine(report.path)} ${verdict} for ${report.component}: ${oneLine(report.why)}.`;
+  }
+  const section = (title: string, rows: readonly (readonly string[])[]): string[] =>
+    rows.length === 0
+      ? []
+      : [
+          colour.bold(`${title} (${rows.length})`),
+          ...table(
+            rows.map((row) => row.map((cell) => oneLine(cell))),
+            '  ',
+          ),
+        ];
+  return paragraphs(
+    section(
+      'Built from',
+      report.sources.map(({ chain, directory }) => [directory || '.', chain.join(' → ')]),
+    ),
+    section(
+      'Files',
+      report.files.map(({ path, why }) => [path, why]),
+    ),
+    section(
+      'External packages',
+      report.packages.map(({ name, version }) => [name, version]),
+    ),
+  );
+}

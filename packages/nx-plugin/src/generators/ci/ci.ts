@@ -1,0 +1,58 @@
+import type { GeneratorCallback, Tree } from '@nx/devkit';
+import { ReleaseError } from '@orb/core';
+import { load } from '@orb/release';
+import { setOptions, writtenOptions } from '../nx-json';
+import { workflows } from './workflows';
+
+export async function ciGenerator(
+  tree: Tree,
+  flags: { readonly overwrite?: boolean },
+): Promise<GeneratorCallback> {
+  const written = writtenOptions(tree);
+  if (written?.orbRelease === undefined) {
+    const cause = 'nx.json sets no orb release, which the workflows need.';
+    throw new ReleaseError(
+      'no-orb-release',
+      cause,
+      'Run `nx g nx-orb-release:init --orb-release=KK` first.',
+    );
+  }
+  // The default destination is a folder, and a runner's folders end with its job.
+  const { branches, destinations } = setOptions(tree, {
+    destinations: written.destinations ?? [{ type: 'github' }],
+  });
+  const { prefix } = await (await load.setUp()).readHints(tree.root);
+  const packageManager = tree.exists('pnpm-lock.yaml')
+    ? 'pnpm'
+    : tree.exists('yarn.lock')
+      ? 'yarn'
+      : 'npm';
+  const upward = prefix
+    .split('/')
+    .filter(Boolean)
+    .map(() => '../')
+    .join('');
+
+  for (const [name, text] of Object.entries(
+    workflows({ branches, packageManager, folder: prefix && `${prefix}/` }),
+  )) {
+    const path = `${upward}.github/workflows/${name}`;
+    const present = tree.read(path, 'utf-8')?.replaceAll('\r\n', '\n');
+    if (present === text) continue;
+    if (present !== undefined && !flags.overwrite) {
+      throw new ReleaseError(
+        'file-exists',
+        `${path} differs from the generated workflow.`,
+        'Pass --overwrite to replace it.',
+      );
+    }
+    tree.write(path, text);
+  }
+  const where = destinations.some(({ type }) => type === 'github')
+    ? 'Files go to GitHub Releases.'
+    : 'No destination is GitHub: make sure that yours outlives the runner.';
+  return () =>
+    void process.stdout.write(
+      `\n${where}\nCommit and push to ${branches.join(' or ')}: that run releases what \`npx orb-release plan\` shows.\n`,
+    );
+}

@@ -1,0 +1,86 @@
+import { createInterface } from 'node:readline/promises';
+import type { GeneratorCallback, Tree } from '@nx/devkit';
+import { isOrbRelease, plural } from '@orb/core';
+import { type Options, componentOptions, load, parseOrbRelease } from '@orb/release';
+import { setOptions, writtenOptions } from '../nx-json';
+
+/** Each line, and the lines that already cover it. */
+const IGNORED: readonly (readonly [string, RegExp])[] = [
+  ['node_modules/', /^(\*\*)?\/?node_modules\/?$/],
+  ['.nx/', /^\/?\.nx(\/(workspace-data\/?)?)?$/],
+  ['/dist/releases/', /^\/?dist(\/(releases\/?)?)?$/],
+  ['/dist/components/', /^\/?dist(\/(components\/?)?)?$/],
+];
+
+function updateGitignore(tree: Tree): void {
+  const text = tree.read('.gitignore', 'utf-8') ?? '';
+  const lines = text.split('\n').map((line) => line.trim());
+  const missing = IGNORED.filter(([, covers]) => !lines.some((line) => covers.test(line))).map(
+    ([line]) => line,
+  );
+  if (missing.length === 0) return;
+  const end = text.includes('\r\n') ? '\r\n' : '\n';
+  tree.write(
+    '.gitignore',
+    text + (text === '' || text.endsWith('\n') ? '' : end) + missing.join(end) + end,
+  );
+}
+
+async function askOrbRelease(): Promise<string | undefined> {
+  if (!process.stdin.isTTY || process.env.CI || process.env.NX_INTERACTIVE === 'false')
+    return undefined;
+  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  try {
+    for (;;) {
+      const answer = (
+        await terminal.question(
+          'Which orb release do tags end in? Two capital letters such as KK, or "none": ',
+        )
+      ).trim();
+      if (answer === 'none') return 'false';
+      if (isOrbRelease(answer)) return answer;
+    }
+  } finally {
+    terminal.close();
+  }
+}
+
+async function nextSteps(root: string, options: Options): Promise<string> {
+  const crates = await (await load.crateGraph()).readCrateGraph(root, options, []);
+  const names = crates
+    .filter(({ binary, name }) => binary && componentOptions(options, name).release !== false)
+    .map(({ name }) => name);
+  return [
+    '',
+    names.length > 0
+      ? `Found ${plural(names.length, 'component')}: ${names.join(', ')}`
+      : 'Found no crate with a binary. To release other Nx projects, name them in the "nxProjects" option.',
+    '',
+    'Next:',
+    ...(options.orbRelease === undefined
+      ? ['  npx nx g nx-orb-release:init --orb-release=KK    set the suffix of your tags']
+      : []),
+    '  npx orb-release plan          see what would be released',
+    '  npx nx g nx-orb-release:ci    write the GitHub Actions workflows',
+    '',
+  ].join('\n');
+}
+
+export async function initGenerator(
+  tree: Tree,
+  flags: { readonly orbRelease?: unknown },
+): Promise<GeneratorCallback> {
+  const written = writtenOptions(tree);
+  const hints = await (await load.setUp()).readHints(tree.root);
+  const chosen =
+    flags.orbRelease ?? written?.orbRelease ?? hints.orbRelease ?? (await askOrbRelease());
+  const otherBranch =
+    written === undefined && hints.defaultBranch !== undefined && hints.defaultBranch !== 'main';
+  const options = setOptions(tree, {
+    ...(chosen !== undefined && { orbRelease: parseOrbRelease(String(chosen)) ?? false }),
+    ...(otherBranch && { branches: [hints.defaultBranch] }),
+  });
+  updateGitignore(tree);
+  const message = await nextSteps(tree.root, options);
+  return () => void process.stdout.write(message);
+}

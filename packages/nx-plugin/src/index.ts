@@ -1,0 +1,2 @@
+export { executorSchema } from './executors/options';
+export { TARGETS, type TargetName } from './targets';

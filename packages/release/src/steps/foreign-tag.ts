@@ -1,0 +1,65 @@
+import {
+  ReleaseError,
+  type TagMessage,
+  channelOf,
+  compareVersions,
+  findBaseline,
+  formatVersion,
+} from '@orb/core';
+import type { Artifact } from '@orb/publish';
+import { type Catalog, findComponent } from '../catalog';
+import { uncommittedInputs, uncommittedReader } from '../plan/uncommitted';
+import { type TagRef, readHistory } from '../records/release-tags';
+import { syncWithRemote } from '../records/sync';
+import type { Workspace } from '../workspace';
+import { builtArtifacts } from './built-artifacts';
+import { writeNotes } from './content';
+
+/** For a tag that a person pushed, what our own tags carry in their message. */
+export async function describeForeignTag(
+  workspace: Workspace,
+  catalog: Catalog,
+  tag: TagRef,
+): Promise<Pick<TagMessage, 'notes' | 'previousTag'>> {
+  const component = findComponent(catalog, tag.component);
+  await syncWithRemote(workspace);
+  const earlier = (await readHistory(workspace, tag.commit))
+    .tagsOf(tag.component)
+    .filter(({ version }) => compareVersions(version, tag.version) < 0);
+  const baseline = findBaseline(earlier, channelOf(tag.version));
+  const { trees } = workspace;
+  const reasons = baseline
+    ? await component.rules.compare(trees.at(baseline.commit), trees.at(tag.commit))
+    : [];
+  const notes = await writeNotes(
+    workspace,
+    component,
+    { base: baseline?.commit, head: tag.commit },
+    reasons,
+  );
+  return { notes, previousTag: baseline?.name ?? null };
+}
+
+export async function buildTag(
+  workspace: Workspace,
+  catalog: Catalog,
+  tag: TagRef,
+  folder: string,
+): Promise<Artifact[]> {
+  if (tag.commit !== workspace.repository.head) {
+    throw new ReleaseError(
+      'wrong-commit',
+      `${tag.name} has to be built, and its commit ${tag.commit.slice(0, 8)} is not checked out.`,
+      'Check the tag out, or pass its files with --artifacts=DIR.',
+    );
+  }
+  const component = findComponent(catalog, tag.component);
+  const paths = await (await uncommittedReader(workspace, []))(component);
+  if (paths.length > 0) throw uncommittedInputs(component.name, paths);
+  return builtArtifacts(
+    workspace,
+    component,
+    { version: formatVersion(tag.version), tag: tag.name },
+    folder,
+  );
+}
