@@ -1,7 +1,7 @@
 import type { Reason } from '@orb/core';
 import type { LockedPackage } from './lockfile';
 import { memo } from './memo';
-import { movedEdges } from './moved-edges';
+import { decisiveMoves, movedEdges, withoutWindows } from './moved-edges';
 import { byText } from './paths';
 import { type Reach, type ReachedPackage, type Step, chainOf } from './reach';
 
@@ -72,7 +72,11 @@ export function comparePackages(before: Reach, after: Reach): Reason[] {
     const [chain, file] = [[after.component.name], after.build.lockPath];
     return external ? [{ kind: 'build-setting', chain, file, setting: 'locked versions' }] : [];
   }
-  return changedPackages(before, after)
-    .concat(movedEdges(before, after).map(({ user, old, now }) => change(user, now.name, old, now)))
+  const changes = changedPackages(before, after);
+  const moved = movedEdges(before, after);
+  const moves =
+    changes.length > 0 ? withoutWindows(moved, after) : decisiveMoves(moved, before, after);
+  return changes
+    .concat(moves.map(({ user, old, now }) => change(user, now.name, old, now)))
     .sort((a, b) => a.chain.length - b.chain.length || byText(a.name, b.name));
 }

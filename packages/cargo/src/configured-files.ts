@@ -1,6 +1,6 @@
 import { joinPath } from '@orb/core';
 import { configBase } from './cargo-config';
-import { isFile } from './folders';
+import { NOWHERE, isFile } from './folders';
 import { memo } from './memo';
 import { resolvePath } from './paths';
 import type { Reach } from './reach';
@@ -21,7 +21,7 @@ export async function configuredFiles(reach: Reach): Promise<Map<string, string>
     ),
     ...build.configs.map((config) => vendoredFolders(reach, config)),
   ]);
-  return new Map(found.flat());
+  return new Map(found.flat().filter(([path]) => path !== NOWHERE));
 }
 
 function wordsIn(value: unknown): string[] {

@@ -19,6 +19,9 @@ export interface FilePlace extends Place {
   readonly entry: TreeEntry;
 }
 
+/** Where a walk ends that loops or leaves the repository: a path that no tree can hold. */
+export const NOWHERE = '.git';
+
 /** Linux gives up after as many. */
 const MAX_LINKS = 40;
 
@@ -55,13 +58,10 @@ export class Folders {
     return { ...place, links: [...folder.links, ...place.links] };
   }
 
-  /**
-   * Walks from a real folder, so that `..` after a symlink leaves its target. A walk that loops
-   * or leaves the repository ends, without an entry, at `.git`: a path that no tree can hold.
-   */
+  /** Walks from a real folder, so that `..` after a symlink leaves its target. */
   async follow(directory: string, relative: string): Promise<Place> {
     const links: string[] = [];
-    const nowhere = { path: '.git', entry: undefined, links };
+    const nowhere = { path: NOWHERE, entry: undefined, links };
     if (isAbsolute(relative)) return nowhere;
     const pending = relative.split('/').reverse();
     let path = directory;

@@ -20,7 +20,8 @@ export interface SourceScan {
   readonly modules: readonly Mention[];
 }
 
-const MAY_MENTION = /\b(?:include|embed|migrate)\w*\s*[!/]|(?:path|folder)\s*=\s*(?:["$/]|r[#"])/;
+const MAY_MENTION =
+  /\b(?:include|embed|migrate)\w*\s*(?:!|\/\*)|(?:path|folder)(?<!\w(?:path|folder)|let path)\s*=\s*(?:["$/]|r[#"])/;
 const STANDARD_MACROS = new Set(['include', 'include_str', 'include_bytes']);
 /** include_dir!, embed_migrations!, sqlx::migrate! and their like. */
 const OTHER_MACROS = /^(?:include_|embed_|migrate$)/;

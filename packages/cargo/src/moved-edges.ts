@@ -39,9 +39,13 @@ export function movedEdges(before: Reach, after: Reach): MovedEdge[] {
 
   after.crates.forEach((step, directory) => compare(before.crates.get(directory), step));
   if (before.build.lockfile !== after.build.lockfile) {
-    after.packages.forEach((step) => compare(before.byId[step.locked.id], step));
+    after.packages.forEach((step) => {
+      const former = before.byId[step.locked.id];
+      // An entry names the version of any dependency that has several, so its text shows a move.
+      if (former && former.locked !== step.locked) compare(former, step);
+    });
   }
-  return moved.length > 0 ? thatMayBeBuilt(moved, before, after) : moved;
+  return moved;
 }
 
 function without(all: readonly LockedPackage[], some: readonly LockedPackage[]): LockedPackage[] {
@@ -54,12 +58,26 @@ function sameIds(a: readonly LockedPackage[], b: readonly LockedPackage[]): bool
   return true;
 }
 
-function thatMayBeBuilt(moved: readonly MovedEdge[], before: Reach, after: Reach): MovedEdge[] {
-  const { toolchain, configs } = after.build;
-  const settings = textsIn([
-    toolchain?.settings.targets,
-    configs.map(({ data }) => [data.build, data.target]),
-  ]).join(' ');
+function platformSettings({ build: { toolchain, configs } }: Reach): string {
+  const tables = configs.map(({ data }) => [data.build, data.target]);
+  return textsIn([toolchain?.settings.targets, tables]).join(' ');
+}
+
+export function withoutWindows(moved: readonly MovedEdge[], reach: Reach): readonly MovedEdge[] {
+  const others = moved.filter(({ now }) => !WINDOWS_BINDINGS.has(now.name));
+  return others.length < moved.length && platformSettings(reach).includes('windows')
+    ? moved
+    : others;
+}
+
+/** Where nothing else in the lockfile differs: the moves that can reach the binary. */
+export function decisiveMoves(
+  moved: readonly MovedEdge[],
+  before: Reach,
+  after: Reach,
+): MovedEdge[] {
+  if (moved.length === 0) return [];
+  const settings = platformSettings(after);
   const enabled = enabledDependencies(after);
   const built = narrowReach(
     after,
@@ -67,9 +85,7 @@ function thatMayBeBuilt(moved: readonly MovedEdge[], before: Reach, after: Reach
       enabled.has(dependency) &&
       settings.includes(CUSTOM_CFG.exec(dependency.platform ?? '')?.[1] ?? ''),
   );
-  const isDormant = ({ user, now }: MovedEdge): boolean =>
-    (WINDOWS_BINDINGS.has(now.name) && !settings.includes('windows')) || !user || !built.has(user);
-  const active = moved.filter((edge) => !isDormant(edge));
+  const active = withoutWindows(moved, after).filter(({ user }) => user && built.has(user));
   return active.length > 0 ? active : replacedInEveryBuild(before, after);
 }
 
@@ -83,8 +99,7 @@ function replacedInEveryBuild(before: Reach, after: Reach): MovedEdge[] {
   const lost = old.filter(({ id }) => !nowIds?.has(id));
   return now.flatMap((entry) => {
     const replaced = !oldIds?.has(entry.id) && lost.find(({ name }) => name === entry.name);
-    // A version that only one end reaches at all is reported as such.
-    if (!replaced || !before.byId[entry.id] || !after.byId[replaced.id]) return [];
+    if (!replaced) return [];
     return { user: after.byId[entry.id]?.parent, old: replaced, now: entry };
   });
 }

@@ -1,5 +1,5 @@
 import { joinPath } from '@orb/core';
-import { type Folders, type Place, isFile } from './folders';
+import { type Folders, NOWHERE, type Place, isFile } from './folders';
 import type { Mention, SourceScan } from './include-scan';
 import type { OwnFiles } from './own-files';
 import type { Package } from './package';
@@ -30,7 +30,8 @@ export async function readCrateFiles(
   const pulledIn = new Map<string, string>();
   for (const link of folder.links) pulledIn.set(link, "it is a symlink to a crate's folder");
   if (!crate) {
-    pulledIn.set(folder.path, 'it holds a crate whose files are out of sight');
+    if (folder.path !== NOWHERE)
+      pulledIn.set(folder.path, 'it holds a crate whose files are out of sight');
     return { files: new Map(), skipped: new Set(), pulledIn };
   }
   const own = await index.crate(tree, folder);
@@ -38,6 +39,7 @@ export async function readCrateFiles(
 
   function keep(place: Place, why: string): void {
     for (const path of [...place.links, place.path]) {
+      if (path === NOWHERE) continue;
       const earlier = pulledIn.get(path);
       // Reads finish in any order, and the reason given must not depend on it.
       if (!own.files.has(path) && (earlier === undefined || why < earlier)) pulledIn.set(path, why);
