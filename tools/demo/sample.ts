@@ -1,0 +1,68 @@
+import { formatDocument } from '@orb/core';
+import type { Files } from '../testing/scratch';
+
+export const NODE_APP = 'orb-dashboard';
+
+function manifest(name: string, version: string, rest = ''): string {
+  return `[package]\nname = "${name}"\nversion = "${version}"\nedition = "2021"\n${rest}`;
+}
+
+export function library(slots: number): Files {
+  return { 'slots/src/lib.rs': `pub fn slot_count() -> u8 {\n    ${slots}\n}\n` };
+}
+
+export function dashboard(greeting: string): Files {
+  return { 'dashboard/src/index.js': `console.log('${greeting}');\n` };
+}
+
+/** Two Rust binaries, a library that only one of them uses, and a Node app. */
+export const SAMPLE: Files = {
+  '.gitignore': 'node_modules\n.nx/\ndist/\ntarget/\n',
+  'package.json': formatDocument({ name: 'sample', private: true }),
+  'nx.json': formatDocument({
+    defaultBase: 'main',
+    analytics: false,
+    plugins: [{ plugin: 'nx-orb-release', options: { orbRelease: 'KK', nxProjects: [NODE_APP] } }],
+  }),
+  'Cargo.toml': '[workspace]\nresolver = "2"\nmembers = ["slots", "ui", "update-agent"]\n',
+  'Cargo.lock': `version = 3
+
+[[package]]
+name = "orb-slots"
+version = "0.0.0"
+
+[[package]]
+name = "orb-ui"
+version = "0.0.0"
+
+[[package]]
+name = "orb-update-agent"
+version = "5.2.1"
+dependencies = [
+ "orb-slots",
+]
+`,
+  'slots/Cargo.toml': manifest('orb-slots', '0.0.0'),
+  ...library(1),
+  'ui/Cargo.toml': manifest('orb-ui', '0.0.0'),
+  'ui/src/main.rs': 'fn main() {\n    println!("orb-ui {}", env!("CARGO_PKG_VERSION"));\n}\n',
+  'update-agent/Cargo.toml': manifest(
+    'orb-update-agent',
+    '5.2.1',
+    '\n[dependencies]\norb-slots = { path = "../slots" }\n',
+  ),
+  'update-agent/src/main.rs': `fn main() {
+    let version = env!("CARGO_PKG_VERSION");
+    println!("orb-update-agent {version}, slots: {}", orb_slots::slot_count());
+}
+`,
+  'dashboard/project.json': formatDocument({
+    name: NODE_APP,
+    targets: {
+      build: { command: 'node dashboard/build.js', outputs: ['{workspaceRoot}/dist/dashboard'] },
+    },
+  }),
+  'dashboard/build.js':
+    "require('node:fs').cpSync('dashboard/src', 'dist/dashboard', { recursive: true });\n",
+  ...dashboard('All orbs are well.'),
+};
