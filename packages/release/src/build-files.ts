@@ -23,7 +23,9 @@ import { factsReader } from './plan/facts';
 import { readSavedPlan } from './plan/saved-plan';
 import { uncommittedInputs, uncommittedReader } from './plan/uncommitted';
 import { readLocalHistory } from './records/local-view';
+import { ownerByName } from './steps/artifact-owner';
 import { type BuildOrder, builtArtifacts } from './steps/built-artifacts';
+import { clearOwnFiles, clearOwnFolder, keepReceipt } from './steps/earlier-build';
 import { RECEIPT_FILE, type Receipt } from './steps/receipt';
 import { withStaging } from './steps/staging';
 import type { Workspace } from './workspace';
@@ -44,16 +46,18 @@ export interface PlannedBuild extends Required<BuildOrder> {
   readonly folder: string;
 }
 
+interface Built {
+  readonly component: string;
+  readonly version: string;
+  readonly optimised: boolean;
+  readonly folder: string;
+  readonly files: readonly FileRecord[];
+}
+
 export interface BuildReport {
   readonly formatVersion: 1;
   readonly commit: string;
-  readonly builds: readonly {
-    component: string;
-    version: string;
-    optimised: boolean;
-    folder: string;
-    files: readonly FileRecord[];
-  }[];
+  readonly builds: readonly Built[];
 }
 
 function orderOf(tag: ReleaseTag): BuildOrder {
@@ -70,16 +74,16 @@ function versionReader(
   const pushed = ciRef(env)?.startsWith(TAG_REFS)
     ? parseTag(ciRef(env)?.slice(TAG_REFS.length) ?? '')
     : undefined;
+  const ownVersion = Boolean(request.force || request.releaseAs || request.prerelease);
   let local: ReturnType<typeof readLocalHistory> | undefined;
   return async (component) => {
-    if (pushed?.component === component.name) return orderOf(pushed);
+    if (pushed?.component === component.name && !ownVersion) return orderOf(pushed);
     const { history } = await (local ??= readLocalHistory(
       workspace,
       input.fetch || (input.fetchIfShallow && repository.shallow),
     ));
     const baseline = findBaseline(history.tagsOf(component.name), request.prerelease);
-    if (baseline?.position === 0 && !request.force && !request.releaseAs && !request.prerelease)
-      return orderOf(baseline);
+    if (baseline?.position === 0 && !ownVersion) return orderOf(baseline);
     const forced = { ...request, force: true };
     const next = planComponent(await factsReader(workspace, history, forced)(component), forced);
     if ('tag' in next) return next;
@@ -112,36 +116,59 @@ export async function planBuilds(
     const { version, tag } =
       saved?.releases.find((release) => release.component === component.name) ??
       (await versionOf(component));
+    const folder = keepsReceipts(input) ? join(out, artifactStem(component.name)) : out;
+    const twin = builds.find((other) => other.folder.toLowerCase() === folder.toLowerCase());
+    if (twin && keepsReceipts(input)) {
+      throw new ReleaseError(
+        'folder-in-use',
+        `${twin.component.name} and ${component.name} would both be built into ${folder}.`,
+        'Rename one of them, or build each with an --out of its own.',
+      );
+    }
     builds.push({
       component,
       version,
       tag,
       source: paths.length > 0 ? 'working-tree' : 'commit',
       optimise: input.lto !== false && !isPullRequest(workspace.env),
-      folder: keepsReceipts(input) ? join(out, artifactStem(component.name)) : out,
+      folder,
     });
   }
   return builds;
 }
 
-/** Refuses to clear a folder that holds someone else's files. */
-async function clearEarlierBuild(folder: string): Promise<void> {
-  const names = await readdir(folder).catch((): string[] => []);
-  if (names.length === 0) return;
-  if (names.includes(RECEIPT_FILE)) return rm(folder, { recursive: true });
-  throw new ReleaseError(
-    'folder-in-use',
-    `${folder} holds files that no earlier build wrote.`,
-    'Give --out an empty folder.',
-  );
+/** Says where `--artifacts` would not take from a shared folder exactly what a build put there. */
+async function warnOfStrangers(workspace: Workspace, built: Built, alone: boolean): Promise<void> {
+  const { component, folder, files } = built;
+  const catalog = await readCatalog(workspace);
+  const written = new Set(files.map(({ name }) => name));
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    const named = ownerByName(catalog, entry.name) === component;
+    if (named && entry.isFile() && !written.has(entry.name) && !entry.name.endsWith('.sha256')) {
+      workspace.reporter.warn(
+        `${path} is not from this build, but --artifacts would release it with ${component}.`,
+      );
+    } else if (!named && written.has(entry.name) && !alone) {
+      workspace.reporter.warn(
+        `${path} is not named after ${component}, so --artifacts would leave it out. Without --out, each component gets a folder.`,
+      );
+    }
+  }
 }
 
 export async function build(workspace: Workspace, input: BuildArguments): Promise<BuildReport> {
   const commit = workspace.repository.head;
-  const builds: BuildReport['builds'][number][] = [];
-  for (const order of await planBuilds(workspace, input)) {
+  const orders = await planBuilds(workspace, input);
+  const ownFolders = keepsReceipts(input);
+  // All at the start: after a failed build, no earlier one's files may pass for its own.
+  for (const { component, folder } of orders) {
+    await (ownFolders ? clearOwnFolder(folder) : clearOwnFiles(workspace, folder, component.name));
+  }
+
+  const builds: Built[] = [];
+  for (const order of orders) {
     const { component, version, folder, optimise: optimised } = order;
-    if (keepsReceipts(input)) await clearEarlierBuild(folder);
     await withStaging(workspace, async (staging) => {
       const artifacts = await builtArtifacts(workspace, component, order, staging);
       const files = artifacts.map(({ name, size, sha256, executable }) => ({
@@ -150,28 +177,30 @@ export async function build(workspace: Workspace, input: BuildArguments): Promis
         sha256,
         executable,
       }));
-      const neighbours = builds
-        .filter((other) => other.folder === folder)
-        .flatMap((other) => other.files);
-      checkArtifactNames([...neighbours, ...files].map(({ name }) => name));
+      const neighbours = ownFolders ? [] : builds.flatMap((other) => other.files);
+      checkArtifactNames([RECEIPT_FILE, ...[...neighbours, ...files].map(({ name }) => name)]);
       await mkdir(folder, { recursive: true });
       if (input.out === undefined) await writeFile(join(folder, '..', '.gitignore'), '*\n');
-      if (keepsReceipts(input)) {
-        const from = order.source === 'commit' ? commit : null;
-        const receipt: Receipt = {
-          formatVersion: 1,
-          component: component.name,
-          version,
-          commit: from,
-          optimised,
-          files,
-        };
-        writeDocument(join(folder, RECEIPT_FILE), receipt);
-      }
-      for (const { name, path } of artifacts)
+      const receipt: Receipt = {
+        formatVersion: 1,
+        component: component.name,
+        version,
+        commit: order.source === 'commit' ? commit : null,
+        optimised,
+        files,
+      };
+      // The receipt goes first, so that a copy that is cut short is found out.
+      if (ownFolders) writeDocument(join(folder, RECEIPT_FILE), receipt);
+      else keepReceipt(workspace, folder, receipt);
+      for (const { name, path } of artifacts) {
+        // Copying onto a link would write through it, and onto a running program would fail.
+        await rm(join(folder, name), { force: true });
         await copyFile(path, join(folder, name), constants.COPYFILE_FICLONE);
+      }
       builds.push({ component: component.name, version, optimised, folder, files });
     });
   }
+  if (!ownFolders)
+    for (const built of builds) await warnOfStrangers(workspace, built, builds.length === 1);
   return { formatVersion: 1, commit, builds };
 }

@@ -8,7 +8,7 @@ import { type TagChoice, tagToPublish } from './plan/tag-to-publish';
 import { findOfficialTag } from './records/official-tag';
 import { type TagRef, readTagMessage } from './records/release-tags';
 import { releaseContent } from './steps/content';
-import { buildTag, describeForeignTag } from './steps/foreign-tag';
+import { buildTag, checkForeignTag, describeForeignTag } from './steps/foreign-tag';
 import { givenArtifacts } from './steps/given-artifacts';
 import { requirePinnedBytes } from './steps/pinned';
 import { copyRelease, finishAttempts, listAttempts, sweepAttempts } from './steps/recover';
@@ -116,6 +116,7 @@ export async function publish(
       ? undefined
       : await givenArtifacts(catalog, {
           ...wanted,
+          reporter: workspace.reporter,
           folder: resolve(workspace.cwd, input.artifacts),
         });
   if (given && message) requirePinnedBytes(tag, message, given);
@@ -131,6 +132,7 @@ export async function publish(
   const before = await findPublished(job);
   const due = before.lacking.length > 0;
   if (given) for (const release of before.found) await requireSameBytes(release, given);
+  if (before.found.length === 0 && !message) await checkForeignTag(workspace, catalog, tag);
   for (const { store } of before.lacking) await store.checkAccess();
   if (due) await complete(job, synced.official);
 

@@ -1,36 +1,61 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import type { Tree } from '@nx/devkit';
 import { ReleaseError, decodeText } from '@orb/core';
 import { type Options, PLUGIN_NAME, validateOptions } from '@orb/release';
 import { type JSONPath, type ParseError, applyEdits, modify, parse } from 'jsonc-parser';
+import * as v from 'valibot';
 
 const NX_JSON = 'nx.json';
 
-type Entry =
-  string | { readonly plugin?: string; readonly options?: Readonly<Record<string, unknown>> };
+const BYTE_ORDER_MARK = '\uFEFF';
+
+const entrySchema = v.union([
+  v.string(),
+  v.looseObject({ plugin: v.string(), options: v.optional(v.unknown()) }),
+]);
+const nxJsonSchema = v.object({
+  extends: v.optional(v.string()),
+  plugins: v.optional(v.array(entrySchema)),
+});
+
+type Entry = v.InferOutput<typeof entrySchema>;
+type Written = Readonly<Record<string, unknown>>;
 
 function readText(tree: Tree): string {
   const bytes = tree.read(NX_JSON);
   return bytes ? decodeText(bytes) : '{}\n';
 }
 
-function findEntry(tree: Tree): { index: number; entry: Entry | undefined } {
+function parseNxJson(text: string, name: string): v.InferOutput<typeof nxJsonSchema> {
   const errors: ParseError[] = [];
-  const data = parse(readText(tree), errors, { allowTrailingComma: true }) as {
-    plugins?: Entry[];
-  } | null;
-  if (errors.length > 0)
-    throw new ReleaseError('invalid-options', 'nx.json is not JSON.', 'Correct that file.');
-  const plugins = data?.plugins ?? [];
+  const result = v.safeParse(nxJsonSchema, parse(text, errors, { allowTrailingComma: true }));
+  if (errors.length === 0 && result.success) return result.output;
+  const cause = errors.length > 0 ? 'is not JSON' : 'has a malformed "plugins" or "extends"';
+  throw new ReleaseError('invalid-options', `${name} ${cause}.`, 'Correct that file.');
+}
+
+/** `inherited` are the plugins of the file that nx.json extends, which a list of its own would hide. */
+function findEntry(tree: Tree): { index: number; entry: Entry | undefined; inherited: Entry[] } {
+  const own = parseNxJson(readText(tree), NX_JSON);
+  let inherited: Entry[] = [];
+  if (!own.plugins && own.extends) {
+    const base = createRequire(join(tree.root, NX_JSON)).resolve(own.extends);
+    inherited = parseNxJson(decodeText(readFileSync(base)), base).plugins ?? [];
+  }
+  const plugins = own.plugins ?? inherited;
   const index = plugins.findIndex(
     (entry) => (typeof entry === 'string' ? entry : entry.plugin) === PLUGIN_NAME,
   );
-  return { index, entry: plugins[index] };
+  return { index, entry: plugins[index], inherited };
 }
 
 /** The plugin's options as written; `undefined` where it is not registered. */
-export function writtenOptions(tree: Tree): Readonly<Record<string, unknown>> | undefined {
+export function writtenOptions(tree: Tree): Written | undefined {
   const { entry } = findEntry(tree);
-  return entry === undefined ? undefined : typeof entry === 'string' ? {} : (entry.options ?? {});
+  if (entry === undefined) return undefined;
+  return typeof entry === 'string' ? {} : ((entry.options ?? {}) as Written);
 }
 
 /** Edits in place, so that comments, order and indentation stay. */
@@ -38,21 +63,26 @@ function edit(tree: Tree, path: JSONPath, value: unknown): void {
   const text = readText(tree);
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
   const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length };
-  tree.write(NX_JSON, applyEdits(text, modify(text, path, value, { formattingOptions })));
+  const mark = tree.read(NX_JSON, 'utf-8')?.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
+  tree.write(NX_JSON, mark + applyEdits(text, modify(text, path, value, { formattingOptions })));
 }
 
 /** Registers the plugin if need be, sets the given options, and returns all that are in force. */
-export function setOptions(tree: Tree, changes: Readonly<Record<string, unknown>>): Options {
-  const { index, entry } = findEntry(tree);
+export function setOptions(tree: Tree, changes: Written): Options {
+  const { index, entry, inherited } = findEntry(tree);
   const current = writtenOptions(tree);
   const options = validateOptions({ ...current, ...changes });
-  if (typeof entry === 'object') {
-    for (const [key, value] of Object.entries(changes)) {
-      if (JSON.stringify(current?.[key]) !== JSON.stringify(value))
-        edit(tree, ['plugins', index, 'options', key], value);
-    }
-  } else {
+  const news = Object.entries(changes).filter(
+    ([key, value]) => JSON.stringify(current?.[key]) !== JSON.stringify(value),
+  );
+  if (entry !== undefined && news.length === 0) return options;
+  if (inherited.length > 0) edit(tree, ['plugins'], inherited);
+  if (typeof entry !== 'object') {
     edit(tree, ['plugins', index], { plugin: PLUGIN_NAME, options: changes });
+  } else if (entry.options) {
+    for (const [key, value] of news) edit(tree, ['plugins', index, 'options', key], value);
+  } else {
+    edit(tree, ['plugins', index, 'options'], changes);
   }
   return options;
 }

@@ -1,3 +1,4 @@
+import { artifactStem } from '../build/artifact-names';
 import type { Component } from '../component';
 import { groupBy } from '../records/release-tags';
 
@@ -7,12 +8,14 @@ export const DEFAULT_RUNNER = 'ubuntu-latest';
 
 /** One build job. Lists are joined by spaces, which no name or triple holds. */
 export interface MatrixJob {
-  readonly job: number;
   readonly name: string;
+  /** The name of its workflow artifact, which may hold no `/`. */
+  readonly artifact: string;
   readonly components: string;
   readonly runner: string;
   /** `none` where nothing in the job is compiled by this tool. */
   readonly builder: string;
+  /** As `rustup target add` takes them. */
   readonly targets: string;
 }
 
@@ -23,6 +26,17 @@ function setupOf({ kind, options }: Buildable): Pick<MatrixJob, 'runner' | 'buil
     runner: options.runner ?? DEFAULT_RUNNER,
     builder: kind === 'cargo' ? (options.builder ?? 'cargo') : 'none',
   };
+}
+
+/** rustup knows neither custom JSON targets nor the glibc version that zigbuild's may end in. */
+function rustupTargets({ kind, options }: Buildable): string[] {
+  return (kind === 'cargo' ? (options.targets ?? []) : [])
+    .filter((target) => !target.endsWith('.json'))
+    .flatMap((target) =>
+      target === 'universal2-apple-darwin'
+        ? ['aarch64-apple-darwin', 'x86_64-apple-darwin']
+        : target.replace(/(\.\d+)+$/, ''),
+    );
 }
 
 /** A job for each component. Past the limit, components that need the same machine share jobs. */
@@ -42,11 +56,11 @@ export function buildMatrix(components: readonly Buildable[]): { include: Matrix
       if (!first) continue;
       const members = [first, ...others];
       include.push({
-        job: include.length,
         name: others.length > 0 ? `${first.name} and ${others.length} more` : first.name,
+        artifact: `build-${artifactStem(first.name)}`,
         components: members.map(({ name }) => name).join(' '),
         ...setupOf(first),
-        targets: [...new Set(members.flatMap(({ options }) => options.targets ?? []))].join(' '),
+        targets: [...new Set(members.flatMap(rustupTargets))].join(' '),
       });
     }
   }

@@ -4,12 +4,15 @@ import {
   ReleaseError,
   type SavedPlan,
   type SkippedComponent,
-  TAG_REFS,
+  formatVersion,
+  hasCode,
   parseSavedPlan,
+  requireTag,
 } from '@orb/core';
-import { localRefs } from '@orb/git';
 import { readDocument } from '../documents';
 import type { PlanFlags } from '../options/plan-request';
+import { readLocalHistory } from '../records/local-view';
+import { readTagMessage } from '../records/release-tags';
 import type { Workspace } from '../workspace';
 import { type PlanArguments, type PlanReport, makePlan } from './plan';
 
@@ -21,6 +24,12 @@ export function stalePlan(cause: string): ReleaseError {
     `The saved plan is stale: ${cause}.`,
     'Make a new plan, and build from that.',
   );
+}
+
+/** For a plan with --release-as, whose version planning refuses outright once it is used. */
+export function asStale(error: unknown): unknown {
+  if (!hasCode(error, 'version-used', 'version-too-low')) return error;
+  return stalePlan('its version has since been taken or passed');
 }
 
 /** A saved plan for HEAD, narrowed to the named components if there are any. */
@@ -40,6 +49,15 @@ export function readSavedPlan(
     );
   }
   const plan = parseSavedPlan(readDocument(resolve(workspace.cwd, path)), path);
+  for (const { component, version, tag } of plan.releases) {
+    const named = requireTag(tag);
+    if (named.component === component && formatVersion(named.version) === version) continue;
+    throw new ReleaseError(
+      'invalid-document',
+      `${path} is not a saved plan: the component or version beside ${tag} is not that tag's.`,
+      'Make one with `orb-release plan --out=FILE`, and do not edit it.',
+    );
+  }
   const { head } = workspace.repository;
   if (plan.commit !== head)
     throw stalePlan(`it was made at commit ${plan.commit}, and this is ${head}`);
@@ -71,7 +89,7 @@ export function requireSameRelease(
     );
   }
   if (now.previousTag !== saved.previousTag)
-    throw stalePlan(`${now.previousTag} was released since`);
+    throw stalePlan(`the baseline of ${now.component} is now ${now.previousTag ?? 'gone'}`);
 }
 
 /** The dry run of a saved plan: what is left of it, if it still holds. */
@@ -81,29 +99,35 @@ export async function checkSavedPlan(
   input: PlanArguments,
 ): Promise<PlanReport> {
   const saved = readSavedPlan(workspace, path, input);
-  const { plan } = await makePlan(workspace, {
-    ...input,
-    components: saved.releases.map(({ component }) => component),
-    orbRelease: saved.orbRelease ?? 'false',
-    prerelease: saved.prerelease ?? undefined,
-    releaseAs: saved.releaseAs ?? undefined,
-    force: saved.force,
-    out: path,
-  });
-  const releases: PlannedRelease[] = [];
+  const { history } = await readLocalHistory(workspace, input.fetch);
+  const open: SavedRelease[] = [];
   const skipped = [...saved.skipped];
-  const refs = await localRefs(workspace.repository.root);
   for (const release of saved.releases) {
     const { component, tag } = release;
-    const now = [...plan.releases, ...plan.skipped].find(
-      (decision) => decision.component === component,
-    );
-    if (refs.get(TAG_REFS + tag)?.commit === saved.commit) {
+    const existing = history.tagsOf(component).find(({ name }) => name === tag);
+    if (!existing) open.push(release);
+    else if (existing.commit === saved.commit && (await readTagMessage(workspace, existing)))
       skipped.push({ component, reason: `already released as ${tag}` });
-    } else if (now) {
-      requireSameRelease(release, now);
-      if ('tag' in now) releases.push(now);
-    }
+    else throw stalePlan(`someone else has since released ${tag}`);
   }
-  return { ...plan, releases, skipped };
+
+  const { plan } = await makePlan(workspace, {
+    ...input,
+    components: open.map(({ component }) => component),
+    orbRelease: saved.orbRelease ?? 'false',
+    prerelease: saved.prerelease ?? undefined,
+    // With no component named, all are planned, and the one version would be tried on each.
+    releaseAs: (open.length > 0 && saved.releaseAs) || undefined,
+    force: saved.force,
+    out: path,
+  }).catch((error: unknown) => {
+    throw asStale(error);
+  });
+  const releases: PlannedRelease[] = [];
+  for (const now of [...plan.releases, ...plan.skipped]) {
+    const release = open.find(({ component }) => component === now.component);
+    if (release) requireSameRelease(release, now);
+    if (release && 'tag' in now) releases.push(now);
+  }
+  return { ...plan, releaseAs: saved.releaseAs, releases, skipped };
 }

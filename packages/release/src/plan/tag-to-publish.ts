@@ -6,6 +6,7 @@ import type { Component } from '../component';
 import { describeDestinations, openDestinations } from '../destinations';
 import { findOfficialTag } from '../records/official-tag';
 import { readTagMessage, releaseTags } from '../records/release-tags';
+import { checkForeignTag } from '../steps/foreign-tag';
 import type { Workspace } from '../workspace';
 
 export interface TagChoice {
@@ -75,6 +76,11 @@ export async function planPublish(
   );
   // A tag of ours pins files that were already built.
   const built = releases.some(Boolean) || (await readTagMessage(workspace, tag)) !== undefined;
-  const due = built ? [] : [findComponent(await readCatalog(workspace, tag.commit), component)];
+  const due: Component[] = [];
+  if (!built) {
+    const catalog = await readCatalog(workspace, tag.commit);
+    await checkForeignTag(workspace, catalog, tag);
+    due.push(findComponent(catalog, component));
+  }
   return { plan: { ...plan, published: releases.every(Boolean) }, due };
 }

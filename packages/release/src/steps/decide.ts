@@ -9,7 +9,7 @@ import {
 } from '@orb/core';
 import type { Component } from '../component';
 import { factsReader } from '../plan/facts';
-import { type SavedRelease, requireSameRelease, stalePlan } from '../plan/saved-plan';
+import { type SavedRelease, asStale, requireSameRelease, stalePlan } from '../plan/saved-plan';
 import { type TagRef, readTagMessage } from '../records/release-tags';
 import type { Workspace } from '../workspace';
 import type { CaughtUp } from './catch-up';
@@ -72,7 +72,12 @@ export async function decide(
   // The interrupted run that this one repeats has already used its --force.
   const force = request.force && !justFinished.some((tag) => tag.position === 0);
   const now = { ...request, force };
-  const decision = planComponent(await factsReader(workspace, state.history, now)(component), now);
-  if (fixed) requireSameRelease(fixed, decision);
-  return decision;
+  const facts = await factsReader(workspace, state.history, now)(component);
+  try {
+    const decision = planComponent(facts, now);
+    if (fixed) requireSameRelease(fixed, decision);
+    return decision;
+  } catch (error) {
+    throw fixed ? asStale(error) : error;
+  }
 }

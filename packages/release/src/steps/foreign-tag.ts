@@ -1,19 +1,47 @@
 import {
   ReleaseError,
+  TAG_REFS,
   type TagMessage,
   channelOf,
+  claimRef,
   compareVersions,
   findBaseline,
   formatVersion,
+  versionKey,
 } from '@orb/core';
 import type { Artifact } from '@orb/publish';
 import { type Catalog, findComponent } from '../catalog';
 import { uncommittedInputs, uncommittedReader } from '../plan/uncommitted';
 import { type TagRef, readHistory } from '../records/release-tags';
-import { syncWithRemote } from '../records/sync';
+import { syncTag, syncWithRemote } from '../records/sync';
 import type { Workspace } from '../workspace';
 import { builtArtifacts } from './built-artifacts';
+import { holdersOf } from './commit-tag';
 import { writeNotes } from './content';
+
+/** Refuses a tag that a person pushed where this tool would not have made it. */
+export async function checkForeignTag(
+  workspace: Workspace,
+  catalog: Catalog,
+  tag: TagRef,
+): Promise<void> {
+  if (findComponent(catalog, tag.component).options.release === false) {
+    throw new ReleaseError(
+      'not-released',
+      `${tag.component} is never released: nx.json sets its "release" option to false.`,
+      'Remove that option to release it.',
+    );
+  }
+  const { official } = await syncTag(workspace, [TAG_REFS + versionKey(tag), claimRef(tag)]);
+  const rival = holdersOf(official, tag).find(({ name, id }) => name !== tag.name || id !== tag.id);
+  if (!rival) return;
+  const holder = rival.name !== tag.name && official.has(TAG_REFS + rival.name);
+  throw new ReleaseError(
+    'version-used',
+    `The version of ${tag.name} is also that of ${holder ? rival.name : 'a release whose tag was moved or deleted'}, and a version is never used twice.`,
+    'Push a tag with an unused version: `orb-release plan --force` shows the next one.',
+  );
+}
 
 /** For a tag that a person pushed, what our own tags carry in their message. */
 export async function describeForeignTag(

@@ -9,7 +9,7 @@ import type { Artifact } from '@orb/publish';
 import * as v from 'valibot';
 import { readDocument } from '../documents';
 
-/** Lies beside the files that were built for a saved plan, and is never published. */
+/** Lies beside the files in a component's own output folder, and is never published. */
 export const RECEIPT_FILE = 'orb-release-build.json';
 
 const schema = v.object({
@@ -56,6 +56,15 @@ export function applyReceipts(
         `The artifacts of ${component} were ${problem}.`,
         REBUILD,
       );
+  }
+  const built = new Set(receipts.flatMap(({ files }) => files.map(({ name }) => name)));
+  const stray = artifacts.find(({ name }) => !built.has(name));
+  if (receipts[0] && stray) {
+    throw new ReleaseError(
+      'wrong-artifacts',
+      `${stray.path} lies among the artifacts of ${receipts[0].component}, but its build did not write it.`,
+      'Remove that file, or have the build make it.',
+    );
   }
   const programs = receipts.flatMap(({ files }) =>
     files.filter((file) => file.executable).map((file) => file.name),

@@ -2,6 +2,7 @@ import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
 import { load } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
+import { packageManagerOf } from './package-manager';
 import { workflows } from './workflows';
 
 export async function ciGenerator(
@@ -18,15 +19,11 @@ export async function ciGenerator(
     );
   }
   // The default destination is a folder, and a runner's folders end with its job.
-  const { branches, destinations } = setOptions(tree, {
+  const { branches, remote, destinations } = setOptions(tree, {
     destinations: written.destinations ?? [{ type: 'github' }],
   });
   const { prefix } = await (await load.setUp()).readHints(tree.root);
-  const packageManager = tree.exists('pnpm-lock.yaml')
-    ? 'pnpm'
-    : tree.exists('yarn.lock')
-      ? 'yarn'
-      : 'npm';
+  const packageManager = packageManagerOf(tree);
   const upward = prefix
     .split('/')
     .filter(Boolean)
@@ -34,7 +31,7 @@ export async function ciGenerator(
     .join('');
 
   for (const [name, text] of Object.entries(
-    workflows({ branches, packageManager, folder: prefix && `${prefix}/` }),
+    workflows({ branches, remote, packageManager, folder: prefix && `${prefix}/` }),
   )) {
     const path = `${upward}.github/workflows/${name}`;
     const present = tree.read(path, 'utf-8')?.replaceAll('\r\n', '\n');
@@ -51,8 +48,10 @@ export async function ciGenerator(
   const where = destinations.some(({ type }) => type === 'github')
     ? 'Files go to GitHub Releases.'
     : 'No destination is GitHub: make sure that yours outlives the runner.';
-  return () =>
-    void process.stdout.write(
-      `\n${where}\nCommit and push to ${branches.join(' or ')}: that run releases what \`npx orb-release plan\` shows.\n`,
-    );
+  const { lockfile } = packageManager;
+  const lock = tree.exists(lockfile)
+    ? ''
+    : `The workflows install from ${lockfile}, which is missing: create it, or edit their install steps.\n`;
+  const next = `Commit and push to ${branches.join(' or ')}: that run releases what \`npx orb-release plan\` shows.`;
+  return () => void process.stdout.write(`\n${where}\n${lock}${next}\n`);
 }

@@ -30,7 +30,7 @@ ${PLAN_OUTPUTS}
 ${setUpSteps(setting, WHOLE_HISTORY)}
       - name: Plan
         id: plan${choice.env}
-        run: ${orbRelease(setting)} plan --fetch --out=${PLAN_FILE} --format=markdown${choice.flags} >> "$GITHUB_STEP_SUMMARY"
+        run: ${orbRelease(setting)} plan --fetch --out=${PLAN_FILE} --format=markdown${choice.flags} | tee -a "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v7
         with:
           name: plan
@@ -53,10 +53,10 @@ ${setUpSteps(setting, ['fetch-depth: 1'])}
         run: ${orbRelease(setting)} publish --dry-run --fetch`;
 }
 
-/** Build scripts run other people's code, so this job can write nothing. */
 export function buildJob(setting: Setting, from: 'plan' | 'tag'): string {
   const plan = from === 'plan' ? `\n${downloadPlan(setting)}` : '';
-  return `  build:
+  return `  # Build scripts run other people's code, so this job can write nothing and keeps no credentials.
+  build:
     name: build \${{ matrix.name }}
     needs: plan
     if: needs.plan.outputs.any == 'true'
@@ -70,7 +70,6 @@ export function buildJob(setting: Setting, from: 'plan' | 'tag'): string {
 ${setUpSteps(setting, ['submodules: recursive', 'lfs: true', 'persist-credentials: false'])}${plan}
       - name: Add Rust targets
         if: matrix.targets != '' && (matrix.builder == 'cargo' || matrix.builder == 'zigbuild')
-        shell: bash
         env:
           TARGETS: \${{ matrix.targets }}
         run: echo "$TARGETS" | xargs rustup target add
@@ -81,31 +80,34 @@ ${setUpSteps(setting, ['submodules: recursive', 'lfs: true', 'persist-credential
         if: matrix.builder == 'cross'
         run: cargo install cross --locked
       - name: Build
-        shell: bash
         env:
           COMPONENTS: \${{ matrix.components }}
-        run: echo "$COMPONENTS" | xargs ${orbRelease(setting)} build${from === 'plan' ? ` --plan=${PLAN_FILE}` : ''}
+        run: echo "$COMPONENTS" | xargs -n 1 ${orbRelease(setting)} build${from === 'plan' ? ` --plan=${PLAN_FILE}` : ''}
       - uses: actions/upload-artifact@v7
         if: \${{ !cancelled() }}
         with:
-          name: components-\${{ matrix.job }}
+          name: \${{ matrix.artifact }}
           path: ${pathOf(setting, FILES_FOLDER)}
+          include-hidden-files: true
           overwrite: true`;
 }
 
-function publishingJob(
-  setting: Setting,
-  header: string,
-  downloads: string,
-  name: string,
-  command: string,
-): string {
+interface Publishing {
+  readonly header: string;
+  readonly downloads: string;
+  readonly name: string;
+  readonly env: string;
+  readonly command: string;
+}
+
+function publishingJob(setting: Setting, job: Publishing): string {
+  const { header, downloads, name, env, command } = job;
   return `${header}
     runs-on: ubuntu-latest
     permissions:
-      contents: write
-      id-token: write
-      attestations: write
+      contents: write # tags and releases
+      id-token: write # provenance
+      attestations: write # provenance
     outputs:
       tags: \${{ steps.publish.outputs.tags }}
     steps:
@@ -113,7 +115,7 @@ ${setUpSteps(setting, WHOLE_HISTORY)}${downloads}
       - uses: actions/download-artifact@v8
         if: needs.plan.outputs.any == 'true'
         with:
-          pattern: components-*
+          pattern: build-*
           merge-multiple: true
           path: ${pathOf(setting, FILES_FOLDER)}
       - name: ${name}
@@ -121,8 +123,8 @@ ${setUpSteps(setting, WHOLE_HISTORY)}${downloads}
         env:
           GITHUB_TOKEN: \${{ github.token }}
           GIT_COMMITTER_NAME: github-actions[bot]
-          GIT_COMMITTER_EMAIL: 41898282+github-actions[bot]@users.noreply.github.com
-        run: ${orbRelease(setting)} ${command} --artifacts=${FILES_FOLDER}
+          GIT_COMMITTER_EMAIL: 41898282+github-actions[bot]@users.noreply.github.com${env}
+        run: ${orbRelease(setting)} ${command}
       # A private repository needs Enterprise Cloud for this: set the variable ORB_RELEASE_ATTEST to true there.
       - name: Attest build provenance
         if: >-
@@ -139,17 +141,27 @@ export function releaseJob(setting: Setting): string {
   release:
     needs: [plan, build]
     if: \${{ !cancelled() && needs.plan.result == 'success' }}`;
-  return publishingJob(
-    setting,
+  return publishingJob(setting, {
     header,
-    `\n${downloadPlan(setting)}`,
-    'Tag and publish',
-    `release --plan=${PLAN_FILE}`,
-  );
+    downloads: `\n${downloadPlan(setting)}`,
+    name: 'Tag and publish',
+    env: '',
+    command: `release --plan=${PLAN_FILE} --artifacts=${FILES_FOLDER}`,
+  });
 }
 
 export function publishJob(setting: Setting): string {
-  return publishingJob(setting, '  publish:\n    needs: [plan, build]', '', 'Publish', 'publish');
+  const header = `  # It runs without a build too: the files may be waiting in a draft, which only this job can see.
+  publish:
+    needs: [plan, build]
+    if: \${{ !cancelled() && needs.plan.result == 'success' && needs.build.result != 'failure' }}`;
+  return publishingJob(setting, {
+    header,
+    downloads: '',
+    name: 'Publish',
+    env: `\n          BUILT: \${{ needs.plan.outputs.any == 'true' && '${FILES_FOLDER}' || '' }}`,
+    command: 'publish ${BUILT:+--artifacts="$BUILT"}',
+  });
 }
 
 export function auditJob(setting: Setting): string {

@@ -1,7 +1,10 @@
+import type { PackageManager } from './package-manager';
+
 /** What the workflows need to know of the repository. */
 export interface Setting {
   readonly branches: readonly string[];
-  readonly packageManager: 'npm' | 'pnpm' | 'yarn';
+  readonly remote: string;
+  readonly packageManager: PackageManager;
   /** The Nx workspace's folder with a slash after it, or `''` at the repository's root. */
   readonly folder: string;
 }
@@ -9,52 +12,56 @@ export interface Setting {
 export const PLAN_FILE = 'dist/orb-release-plan.json';
 export const FILES_FOLDER = 'dist/components';
 
-const TOOLS = {
-  npm: { install: 'npm ci', run: 'npx --no-install orb-release' },
-  pnpm: {
-    install: 'corepack enable && pnpm install --frozen-lockfile',
-    run: 'pnpm exec orb-release',
-  },
-  yarn: {
-    install: 'corepack enable && yarn install --frozen-lockfile',
-    run: 'yarn --silent orb-release',
-  },
-};
+/** Text as a YAML scalar. */
+export function quoted(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
 
-/** The start of a shell line that runs the command. */
 export function orbRelease({ packageManager }: Setting): string {
-  return TOOLS[packageManager].run;
+  return packageManager.run;
 }
 
 /** Everything above `jobs`. Jobs get no permission that they do not ask for. */
 export function preamble(setting: Setting, about: string, name: string, triggers: string): string {
-  const defaults =
-    setting.folder &&
-    `\ndefaults:\n  run:\n    working-directory: ${JSON.stringify(setting.folder)}\n`;
+  const folder = setting.folder && `\n    working-directory: ${quoted(setting.folder)}`;
   return `# ${about}
+# Written by \`nx g nx-orb-release:ci\`, and yours to edit.
 name: ${name}
 
 on:
 ${triggers}
 
 permissions: {}
-${defaults}`;
+
+defaults:
+  run:
+    shell: bash${folder}
+`;
+}
+
+function renameRemote({ remote }: Setting): string {
+  if (remote === 'origin') return '';
+  return `
+      - name: Name the remote as nx.json does
+        env:
+          REMOTE: ${quoted(remote)}
+        run: git remote rename origin "$REMOTE"`;
 }
 
 export function setUpSteps(setting: Setting, checkout: readonly string[]): string {
   return `      - uses: actions/checkout@v7
         with:
-${checkout.map((line) => `          ${line}`).join('\n')}
+${checkout.map((line) => `          ${line}`).join('\n')}${renameRemote(setting)}
       - uses: actions/setup-node@v7
         with:
           node-version: 24
       - name: Install packages
-        run: ${TOOLS[setting.packageManager].install}`;
+        run: ${setting.packageManager.install}`;
 }
 
 /** Baselines are found in the whole history. */
 export const WHOLE_HISTORY = ['fetch-depth: 0'];
 
 export function pathOf({ folder }: Setting, path: string): string {
-  return folder ? JSON.stringify(folder + path) : path;
+  return folder ? quoted(folder + path) : path;
 }

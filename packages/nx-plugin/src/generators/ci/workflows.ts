@@ -1,5 +1,6 @@
+import { branchFilters } from './branch-filters';
 import { auditJob, buildJob, planJob, publishJob, releaseJob, tagCheckJob } from './jobs';
-import { type Setting, preamble } from './steps';
+import { type Setting, preamble, quoted } from './steps';
 
 function workflow(head: string, concurrency: string, jobs: readonly string[]): string {
   return `${head}\n${concurrency && `${concurrency}\n\n`}jobs:\n${jobs.join('\n\n')}\n`;
@@ -27,7 +28,7 @@ const CHOICE = {
 
 /** Each workflow's text, by its file's name. */
 export function workflows(setting: Setting): Record<string, string> {
-  const branches = `[${setting.branches.map((branch) => JSON.stringify(branch)).join(', ')}]`;
+  const branches = `[${branchFilters(setting.branches).map(quoted).join(', ')}]`;
   const [plan, build, release] = [planJob(setting), buildJob(setting, 'plan'), releaseJob(setting)];
   return {
     'orb-release-pull-request.yml': workflow(
@@ -58,7 +59,8 @@ export function workflows(setting: Setting): Record<string, string> {
         'Prerelease',
         BY_HAND,
       ),
-      'concurrency:\n  group: orb-prerelease-${{ inputs.component }}-${{ inputs.channel }}\n  cancel-in-progress: false',
+      "# Runs take turns at the channel's counter. Each may be of another branch, so none gives way.\n" +
+        'concurrency:\n  group: orb-prerelease-${{ inputs.component }}-${{ inputs.channel }}\n  queue: max',
       [planJob(setting, CHOICE), build, release],
     ),
     'orb-release-tag.yml': workflow(

@@ -1,4 +1,4 @@
-import { createInterface } from 'node:readline/promises';
+import { createInterface } from 'node:readline';
 import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { isOrbRelease, plural } from '@orb/core';
 import { type Options, componentOptions, load, parseOrbRelease } from '@orb/release';
@@ -29,17 +29,21 @@ function updateGitignore(tree: Tree): void {
 async function askOrbRelease(): Promise<string | undefined> {
   if (!process.stdin.isTTY || process.env.CI || process.env.NX_INTERACTIVE === 'false')
     return undefined;
-  const terminal = createInterface({ input: process.stdin, output: process.stdout });
+  const prompt = 'Which orb release do tags end in? Two letters such as KK, or "none": ';
+  const terminal = createInterface({ input: process.stdin, output: process.stdout, prompt });
+  terminal.on('SIGINT', () => {
+    terminal.close();
+    process.kill(process.pid, 'SIGINT');
+  });
   try {
-    for (;;) {
-      const answer = (
-        await terminal.question(
-          'Which orb release do tags end in? Two capital letters such as KK, or "none": ',
-        )
-      ).trim();
-      if (answer === 'none') return 'false';
+    terminal.prompt();
+    for await (const line of terminal) {
+      const answer = line.trim().toUpperCase();
+      if (answer === 'NONE') return 'false';
       if (isOrbRelease(answer)) return answer;
+      terminal.prompt();
     }
+    return undefined;
   } finally {
     terminal.close();
   }
@@ -55,6 +59,8 @@ async function nextSteps(root: string, options: Options): Promise<string> {
     names.length > 0
       ? `Found ${plural(names.length, 'component')}: ${names.join(', ')}`
       : 'Found no crate with a binary. To release other Nx projects, name them in the "nxProjects" option.',
+    ...(options.orbRelease ? [`Tags end in +${options.orbRelease}.`] : []),
+    `Stable releases come from ${options.branches.join(', ')}.`,
     '',
     'Next:',
     ...(options.orbRelease === undefined
@@ -75,7 +81,9 @@ export async function initGenerator(
   const chosen =
     flags.orbRelease ?? written?.orbRelease ?? hints.orbRelease ?? (await askOrbRelease());
   const otherBranch =
-    written === undefined && hints.defaultBranch !== undefined && hints.defaultBranch !== 'main';
+    written?.branches === undefined &&
+    hints.defaultBranch !== undefined &&
+    hints.defaultBranch !== 'main';
   const options = setOptions(tree, {
     ...(chosen !== undefined && { orbRelease: parseOrbRelease(String(chosen)) ?? false }),
     ...(otherBranch && { branches: [hints.defaultBranch] }),
