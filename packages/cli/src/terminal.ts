@@ -1,12 +1,14 @@
 import { type Progress, type Reporter, oneLine, redact } from '@orb/core';
 import { colour, formatSize } from './render/style';
 
+const TOKENS = ['GITHUB_TOKEN', 'GH_TOKEN', 'GH_ENTERPRISE_TOKEN', 'GITHUB_ENTERPRISE_TOKEN'];
+const CLEAR_LINE = '\r\x1b[K';
 const BAR_WIDTH = 24;
 /** Smaller files are done before a report on them could be read. */
 const REPORTED_BYTES = 16 * 1024 * 1024;
 
 export function withoutSecrets(text: string, env: NodeJS.ProcessEnv): string {
-  const tokens = [env.GITHUB_TOKEN, env.GH_TOKEN, env.GH_ENTERPRISE_TOKEN];
+  const tokens = TOKENS.map((name) => env[name]?.trim());
   // A value too short to be a token would blot out ordinary words.
   return redact(
     text,
@@ -16,41 +18,48 @@ export function withoutSecrets(text: string, env: NodeJS.ProcessEnv): string {
 
 interface Stream {
   readonly isTTY?: boolean;
+  readonly columns?: number;
   write(chunk: Buffer | string): unknown;
 }
 
-function progressOn(stream: Stream, animated: boolean, label: string, total: number): Progress {
-  const steps = animated ? 100 : 4;
+/** Calls `show` each time the work has advanced by one of `steps`. */
+function inSteps(steps: number, total: number, show: (share: number) => void): Progress['advance'] {
   let [done, shown] = [0, 0];
-  const show = (step: number): void => {
-    const share = step / steps;
-    const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
-    const amount = `${Math.round(share * 100)}% of ${formatSize(total)}`;
-    stream.write(
-      animated
-        ? `\r\x1b[K${bar} ${amount} ${oneLine(label, 34)}`
-        : `${oneLine(label)}: ${amount}\n`,
-    );
+  return (bytes) => {
+    const step = Math.min(steps, Math.floor(((done += bytes) / total) * steps));
+    if (total >= REPORTED_BYTES && step > shown) show((shown = step) / steps);
   };
-  return {
-    advance(bytes) {
-      const step = Math.min(steps, Math.floor(((done += bytes) / total) * steps));
-      if (total >= REPORTED_BYTES && step > shown) show((shown = step));
-    },
-    finish() {
-      if (animated && shown > 0) stream.write('\r\x1b[K');
-    },
-  };
+}
+
+function amount(share: number, total: number): string {
+  return `${Math.round(share * 100)}% of ${formatSize(total)}`;
 }
 
 /** Progress is a bar on a terminal, and plain lines in CI or a pipe. */
 export function terminalReporter(stream: () => Stream, env: NodeJS.ProcessEnv): Reporter {
-  const line = (text: string): void => void stream().write(`${withoutSecrets(text, env)}\n`);
+  let barShown = false;
+  const write = (text: string, isBar = false): void => {
+    stream().write((barShown ? CLEAR_LINE : '') + withoutSecrets(text, env));
+    barShown = isBar;
+  };
+  const bar = (label: string, total: number): Progress => ({
+    advance: inSteps(100, total, (share) => {
+      const blocks = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
+      // A line that wraps cannot be cleared. A terminal of unknown width reports 0.
+      const room = (stream().columns || 80) - 1;
+      write(oneLine(`${blocks} ${amount(share, total)} ${label}`, room), true);
+    }),
+    finish: () => write(''),
+  });
+  const lines = (label: string, total: number): Progress => ({
+    advance: inSteps(4, total, (share) => write(`${oneLine(label)}: ${amount(share, total)}\n`)),
+    finish: () => undefined,
+  });
   return {
-    info: line,
-    warn: (message) => line(`${colour.yellow('warning:')} ${message}`),
-    output: (chunk) => void stream().write(withoutSecrets(chunk.toString(), env)),
+    info: (message) => write(`${message}\n`),
+    warn: (message) => write(`${colour.yellow('warning:')} ${message}\n`),
+    output: (chunk) => write(chunk.toString()),
     progress: (label, total) =>
-      progressOn(stream(), stream().isTTY === true && !env.CI, label, total),
+      (stream().isTTY && !env.CI && env.TERM !== 'dumb' ? bar : lines)(label, total),
   };
 }

@@ -80,12 +80,14 @@ export function classifyPush({ status, stdout, stderr }: GitResult): PushResult 
   const detail = [stderr, ...failures.map((line) => line.slice(line.indexOf(':') + 1))].join('\n');
   if (status === 0) return { outcome: 'pushed', detail };
   if (failures.length > 0 && failures.every((line) => /\t\[(remote )?rejected\]/.test(line))) {
-    const busy = /stale info|already exists|cannot lock|failed to (update|lock)|transaction failed/;
-    return { outcome: busy.test(detail) ? 'contended' : 'refused', detail };
+    // A failed transaction is also reported for the refs beside one that a rule refused.
+    const unexplained = failures.every((line) => line.includes('transaction failed'));
+    const busy = /stale info|already exists|cannot lock|failed to (update|lock)/.test(detail);
+    return { outcome: busy || unexplained ? 'contended' : 'refused', detail };
   }
   const localHook = status === 1 && failures.length === 0 && !/^(fatal|error: RPC)/m.test(stderr);
-  const neverSent = localHook || stderr.includes('does not support --atomic');
-  return { outcome: neverSent ? 'refused' : 'unknown', detail };
+  const turnedAway = /does not support --atomic|RPC failed; HTTP 403/.test(stderr);
+  return { outcome: localHook || turnedAway ? 'refused' : 'unknown', detail };
 }
 
 /** Creates all of `refs` on one object, or none. It never moves a ref that exists. */

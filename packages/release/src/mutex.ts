@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -14,12 +15,22 @@ export function ownedName(): string {
   return `${process.pid}_${randomUUID()}_${encodeURIComponent(hostname())}`;
 }
 
+/** In a container whose first process reaps no orphans, a killed job keeps its process id. */
+function isZombie(pid: number): boolean {
+  try {
+    return /^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
 /** Whether the process that made this `ownedName` is known to have ended. */
 export function isAbandoned(name: string): boolean {
   if (!name.endsWith(`_${encodeURIComponent(hostname())}`)) return false;
+  const pid = Number.parseInt(name, 10);
   try {
-    process.kill(Number.parseInt(name, 10), 0);
-    return false;
+    process.kill(pid, 0);
+    return isZombie(pid);
   } catch (error) {
     return hasCode(error, 'ESRCH');
   }

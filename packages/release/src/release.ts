@@ -6,7 +6,8 @@ import { openDestinations } from './destinations';
 import { type PlanFlags, planRequest } from './options/plan-request';
 import { readSavedPlan } from './plan/saved-plan';
 import { uncommittedInputs, uncommittedReader } from './plan/uncommitted';
-import { type CaughtUp, catchUp, sweepUp, warnOfMissingFiles } from './steps/catch-up';
+import { warnOfMissingFiles } from './steps/baseline-files';
+import { type CaughtUp, catchUp, sweepUp } from './steps/catch-up';
 import { checkReadiness, shouldSign } from './steps/checks';
 import { type Intent, decide } from './steps/decide';
 import { makeRelease } from './steps/make-release';
@@ -61,7 +62,8 @@ async function catchUpRun(
   components: readonly Component[],
 ): Promise<CaughtUp> {
   const { push, destinations } = intent.method;
-  const state = await catchUp(workspace, components, push ? destinations : undefined);
+  const { prerelease } = intent.request;
+  const state = await catchUp(workspace, components, prerelease, push ? destinations : undefined);
   report.releases.push(...state.finished);
   report.failed.push(...state.failed);
   return state;
@@ -73,10 +75,15 @@ async function dueRelease(
   state: CaughtUp,
   component: Component,
 ): Promise<PlannedRelease | undefined> {
-  if (state.failed.some((failure) => failure.component === component.name)) return undefined;
   const decision = await decide(run.workspace, run.intent, state, component);
-  if ('tag' in decision) return decision;
-  if (!state.finished.some((release) => release.component === component.name))
+  const stranded = state.stranded.get(component.name);
+  if ('tag' in decision) {
+    if (stranded) run.workspace.reporter.warn(stranded.message);
+    return decision;
+  }
+  // A new version is the way out for a release without files, but "unchanged" would be a lie.
+  if (stranded) run.report.failed.push({ component: component.name, ...stranded });
+  else if (!run.report.releases.some((release) => release.component === component.name))
     run.report.skipped.push(decision);
   return undefined;
 }
@@ -98,11 +105,45 @@ async function releaseComponent(
       `Another job took ${component.name} ${planned.version}: planning again`,
     );
     state = await catchUpRun(run, [component]);
+    if (state.failed.length > 0) return;
     planned = await dueRelease(run, state, component);
   }
   if (!planned) return;
   const cause = `Other jobs took the next version of ${component.name} ${RACE_TRIES} times in a row.`;
   throw new ReleaseError('contended', cause, 'Run the command again once they are done.');
+}
+
+function fail({ report }: Run, { name }: Component, error: unknown): void {
+  report.failed.push({ component: name, ...toFailure(error) });
+}
+
+/** The releases that are due, once everything that can be tried before a build has been. */
+async function checkedPlan(
+  run: Run,
+  state: CaughtUp,
+  components: readonly Component[],
+  input: ReleaseArguments,
+): Promise<[Component, PlannedRelease][]> {
+  const { workspace } = run;
+  const { request, method } = run.intent;
+  const uncommittedOf = await uncommittedReader(workspace, [input.artifacts, input.plan]);
+  const due: [Component, PlannedRelease][] = [];
+  for (const component of components) {
+    if (state.failed.some((failure) => failure.component === component.name)) continue;
+    try {
+      const paths = await uncommittedOf(component);
+      if (paths.length > 0) throw uncommittedInputs(component.name, paths);
+      const planned = await dueRelease(run, state, component);
+      if (planned) due.push([component, planned]);
+    } catch (error) {
+      if (hasCode(error, 'stale-plan')) throw error;
+      fail(run, component, error);
+    }
+  }
+  const destinations = method.push ? method.destinations : undefined;
+  if (due.length > 0)
+    await checkReadiness(workspace, state.synced, { request, sign: method.sign, destinations });
+  return due;
 }
 
 /** Check, plan, build, prepare, commit, publish. One component's failure stops no other. */
@@ -112,56 +153,39 @@ export async function release(
 ): Promise<ReleaseReport> {
   const [intent, components] = await readIntent(workspace, input);
   const { request, method } = intent;
-  const commit = workspace.repository.head;
-  const remote = remoteOf(workspace) ?? null;
   const report: ReleaseReport = {
     formatVersion: 1,
-    commit,
-    remote,
+    commit: workspace.repository.head,
+    remote: remoteOf(workspace) ?? null,
     releases: [],
     skipped: [],
     failed: [],
   };
   const run: Run = { workspace, intent, report };
-  const fail = ({ name }: Component, error: unknown): void => {
-    report.failed.push({ component: name, ...toFailure(error) });
-  };
 
   const state = await catchUpRun(run, components);
-  const uncommittedOf = await uncommittedReader(workspace, [input.artifacts, input.plan]);
-  const due: [Component, PlannedRelease][] = [];
-  for (const component of components) {
-    try {
-      const paths = await uncommittedOf(component);
-      if (paths.length > 0) throw uncommittedInputs(component.name, paths);
-      const planned = await dueRelease(run, state, component);
-      if (planned) due.push([component, planned]);
-    } catch (error) {
-      if (hasCode(error, 'stale-plan')) throw error;
-      fail(component, error);
-    }
-  }
-
-  const destinations = method.push ? method.destinations : undefined;
-  if (due.length > 0)
-    await checkReadiness(workspace, state.synced, { request, sign: method.sign, destinations });
+  const due = await checkedPlan(run, state, components, input).catch((error: unknown) => {
+    // A bare refusal says that nothing happened, which is untrue once a release was finished.
+    if (state.finished.length + state.failed.length === 0) throw error;
+    const settled = new Set([...report.skipped, ...report.failed].map((line) => line.component));
+    const stopped = components.filter(({ name }) => !settled.has(name));
+    for (const component of stopped) fail(run, component, error);
+    return [];
+  });
   for (const [component, planned] of due) {
     await releaseComponent(run, state, component, planned).catch((error: unknown) =>
-      fail(component, error),
+      fail(run, component, error),
     );
   }
 
-  if (!destinations) return report;
-  if (state.sawAttempts)
-    await sweepUp(
-      workspace,
-      components.map(({ name }) => name),
-      destinations,
-    );
+  if (!method.push) return report;
+  // A rival may have died while this job built, so the first look at the attempts is not enough.
+  if (state.sawAttempts || due.length > 0)
+    await sweepUp(workspace, components, method.destinations);
   const baselines = report.skipped.flatMap(
     ({ component }) => findBaseline(state.history.tagsOf(component), request.prerelease) ?? [],
   );
-  await warnOfMissingFiles(workspace, destinations, baselines).catch((error: unknown) =>
+  await warnOfMissingFiles(workspace, method.destinations, baselines).catch((error: unknown) =>
     workspace.reporter.warn(toFailure(error).message),
   );
   return report;

@@ -1,3 +1,5 @@
+import { ReleaseError } from '@orb/core';
+import { resolveCommit } from '@orb/git';
 import type { Artifact } from '@orb/publish';
 import type { Component } from '../component';
 import type { Workspace } from '../workspace';
@@ -10,6 +12,17 @@ export interface BuildOrder {
   readonly optimise?: boolean;
 }
 
+/** Cargo builds from a copy of the commit, but a command or an Nx target reads the checkout. */
+async function requireSameHead({ repository }: Workspace, { name }: Component): Promise<void> {
+  const now = await resolveCommit(repository.root, 'HEAD');
+  if (now === repository.head) return;
+  throw new ReleaseError(
+    'head-moved',
+    `HEAD moved from ${repository.head.slice(0, 8)} to ${now.slice(0, 8)} while ${name} was built, so its files may come from either commit.`,
+    'Do not commit, pull or switch branches in this checkout during a build. Run the command again.',
+  );
+}
+
 /** Builds HEAD into `outDirectory` and hashes the result. */
 export async function builtArtifacts(
   workspace: Workspace,
@@ -19,7 +32,6 @@ export async function builtArtifacts(
 ): Promise<Artifact[]> {
   const { repository, stateDirectory, env, reporter } = workspace;
   const { buildComponent } = await import('../build/build-component');
-  reporter.info(`Building ${component.name} ${version}`);
   const files = await buildComponent({
     component,
     repositoryRoot: repository.root,
@@ -34,5 +46,7 @@ export async function builtArtifacts(
     env,
     reporter,
   });
+  const inCheckout = component.kind !== 'cargo' || component.options.build !== undefined;
+  if (inCheckout) await requireSameHead(workspace, component);
   return hashFiles(files);
 }

@@ -1,4 +1,11 @@
-import { hasCode, toFailure } from '@orb/core';
+import {
+  type Failure,
+  TAG_REFS,
+  compareVersions,
+  findBaseline,
+  hasCode,
+  toFailure,
+} from '@orb/core';
 import type { Component } from '../component';
 import type { OpenDestination } from '../destinations';
 import {
@@ -7,15 +14,17 @@ import {
   groupBy,
   readHistory,
   readTagMessage,
+  releaseTags,
 } from '../records/release-tags';
 import { type Synced, syncWithRemote } from '../records/sync';
 import type { Workspace } from '../workspace';
+import { awaitListing, filesLost, gapOnGitHub } from './baseline-files';
 import { localOnlyTags } from './checks';
 import { holdersOf } from './commit-tag';
 import { dropHeld, heldContent, heldReleases, removeHeldFiles } from './held';
 import { type FailedComponent, type MadeRelease, madeRelease } from './outcome';
-import { type Attempt, finishAttempts, listAttempts, sweepAttempts } from './recover';
-import { ship } from './ship';
+import { type Attempt, finishTag, listAttempts, sweepAttempts } from './recover';
+import { BEYOND_REPAIR, ship } from './ship';
 
 export interface CaughtUp {
   readonly synced: Synced;
@@ -23,28 +32,124 @@ export interface CaughtUp {
   readonly localOnly: ReadonlyMap<string, TagRef[]>;
   readonly finished: readonly MadeRelease[];
   readonly failed: readonly FailedComponent[];
+  /** By component: why its baseline is tagged and no run can publish it. */
+  readonly stranded: ReadonlyMap<string, Failure>;
   /** Whether the destinations held attempts that may need sweeping up. */
   readonly sawAttempts: boolean;
 }
 
-async function finishPushed(
-  workspace: Workspace,
-  destinations: readonly OpenDestination[],
-  synced: Synced,
-  attempts: readonly Attempt[],
-): Promise<MadeRelease[]> {
-  const wanted = attempts.filter(
-    ({ prepared }) => !Object.hasOwn(workspace.options.yanked, prepared.tag),
-  );
-  const finished = await finishAttempts(workspace, destinations, synced.official, wanted).catch(
-    (error: unknown) => {
-      if (!hasCode(error, 'bytes-differ', 'attempt-damaged')) throw error;
-      const { message, remedy } = toFailure(error);
-      workspace.reporter.warn(`${message}\n${remedy}`);
-      return [];
-    },
-  );
-  return finished.map(({ record, locations }) => madeRelease(record, 'finished', locations));
+/** The work of one catch-up, and what has come of it so far. */
+class Recovery {
+  readonly finished: MadeRelease[] = [];
+  readonly failed: FailedComponent[] = [];
+  /** By tag. */
+  readonly beyondRepair = new Map<string, Failure>();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly destinations: readonly OpenDestination[] | undefined,
+    public synced: Synced,
+  ) {}
+
+  /** A failure stops this component, and no other. */
+  async forComponent(component: string, work: () => Promise<void>): Promise<void> {
+    if (this.hasFailed(component)) return;
+    await work().catch((error: unknown) => this.failed.push({ component, ...toFailure(error) }));
+  }
+
+  /** Publishes the attempts whose tags are pushed, oldest first. */
+  async finishPushed(attempts: readonly Attempt[]): Promise<void> {
+    const refs = new Map(
+      attempts.flatMap(({ prepared }) => {
+        const ref = this.synced.official.get(TAG_REFS + prepared.tag);
+        return ref ? [[TAG_REFS + prepared.tag, ref] as const] : [];
+      }),
+    );
+    const tags = releaseTags(refs).sort((a, b) => compareVersions(a.version, b.version));
+    for (const tag of tags) await this.finish(tag, attempts);
+  }
+
+  /** Pushes and publishes what --no-push held back, unless another job has overtaken it. */
+  async finishHeld(held: readonly TagRef[]): Promise<void> {
+    const { workspace, destinations } = this;
+    const dropped = new Set<string | null | undefined>();
+    for (const tag of held) {
+      const holders = holdersOf(this.synced.official, tag);
+      const { previousTag } = (await readTagMessage(workspace, tag)) ?? {};
+      // Its version and notes follow from a release that will never exist.
+      const orphaned = holders.length === 0 && dropped.has(previousTag);
+      const pushed = this.synced.official.get(TAG_REFS + tag.name)?.id === tag.id;
+      let lost = orphaned || (!pushed && holders.some(({ id }) => id !== tag.id));
+      if (!lost && destinations) {
+        const content = await heldContent(workspace, tag);
+        const locations = await ship(workspace, destinations, tag, content);
+        if (locations === 'lost') lost = true;
+        else if (!this.finished.some((done) => done.tag === tag.name))
+          this.finished.push(madeRelease(content.record, 'finished', locations));
+        this.beyondRepair.delete(tag.name);
+        if (!lost) await removeHeldFiles(workspace, tag.id);
+      }
+      if (lost) await dropHeld(workspace, tag);
+      if (lost) dropped.add(tag.name);
+      if (lost || destinations) this.synced = await syncWithRemote(workspace);
+    }
+  }
+
+  /** Finishes the baselines that GitHub lacks although no draft of them was listed. */
+  async finishUnlisted(baselines: readonly TagRef[]): Promise<void> {
+    const { destinations = [] } = this;
+    let gaps = await this.gapsAmong(baselines);
+    if (gaps.size === 0) return;
+    // Without the right to publish, GitHub lists no drafts at all.
+    for (const [tag, { store }] of gaps)
+      await this.forComponent(tag.component, () => store.checkAccess());
+    await awaitListing(async () => {
+      const attempts = await listAttempts(destinations);
+      for (const tag of gaps.keys()) {
+        const own = attempts.get(tag.component) ?? [];
+        await this.forComponent(tag.component, () => this.finish(tag, own));
+      }
+      gaps = await this.gapsAmong([...gaps.keys()]);
+      return gaps.size === 0;
+    });
+    for (const [tag, gap] of gaps) this.beyondRepair.set(tag.name, toFailure(filesLost(tag, gap)));
+  }
+
+  private hasFailed(component: string): boolean {
+    return this.failed.some((failure) => failure.component === component);
+  }
+
+  private isWanted({ name, component }: TagRef): boolean {
+    return (
+      this.synced.official.has(TAG_REFS + name) &&
+      !Object.hasOwn(this.workspace.options.yanked, name) &&
+      !this.beyondRepair.has(name) &&
+      !this.hasFailed(component)
+    );
+  }
+
+  private async gapsAmong(tags: readonly TagRef[]): Promise<Map<TagRef, OpenDestination>> {
+    const gaps = new Map<TagRef, OpenDestination>();
+    for (const tag of tags.filter((candidate) => this.isWanted(candidate))) {
+      await this.forComponent(tag.component, async () => {
+        const gap = await gapOnGitHub(this.workspace, this.destinations ?? [], tag);
+        if (gap) gaps.set(tag, gap);
+      });
+    }
+    return gaps;
+  }
+
+  private async finish(tag: TagRef, attempts: readonly Attempt[]): Promise<void> {
+    if (!this.isWanted(tag)) return;
+    const own = attempts.filter(({ prepared }) => prepared.tag === tag.name);
+    try {
+      const done = await finishTag(this.workspace, this.destinations ?? [], tag, own);
+      if (done) this.finished.push(madeRelease(done.record, 'finished', done.locations));
+    } catch (error) {
+      if (!hasCode(error, ...BEYOND_REPAIR)) throw error;
+      this.beyondRepair.set(tag.name, toFailure(error));
+    }
+  }
 }
 
 /**
@@ -54,43 +159,38 @@ async function finishPushed(
 export async function catchUp(
   workspace: Workspace,
   components: readonly Component[],
+  channel: string | null,
   destinations: readonly OpenDestination[] | undefined,
 ): Promise<CaughtUp> {
-  let synced = await syncWithRemote(workspace);
+  const recovery = new Recovery(workspace, destinations, await syncWithRemote(workspace));
   const held = await heldReleases(workspace);
   const attempts = await listAttempts(destinations ?? []);
-  const finished: MadeRelease[] = [];
-  const failed: FailedComponent[] = [];
-
   for (const { name } of components) {
-    try {
-      finished.push(
-        ...(await finishPushed(workspace, destinations ?? [], synced, attempts.get(name) ?? [])),
-      );
-      for (const tag of held.filter(({ component }) => component === name)) {
-        let lost = holdersOf(synced.official, tag).some((holder) => holder.id !== tag.id);
-        if (!lost && destinations) {
-          const content = await heldContent(workspace, tag);
-          const locations = await ship(workspace, destinations, tag, content);
-          if (locations === 'lost') lost = true;
-          else if (!finished.some((done) => done.tag === tag.name)) {
-            finished.push(madeRelease(content.record, 'finished', locations));
-          }
-          if (!lost) await removeHeldFiles(workspace, tag.id);
-        }
-        if (lost) await dropHeld(workspace, tag);
-        if (lost || destinations) synced = await syncWithRemote(workspace);
-      }
-    } catch (error) {
-      failed.push({ component: name, ...toFailure(error) });
-    }
+    await recovery.forComponent(name, async () => {
+      await recovery.finishPushed(attempts.get(name) ?? []);
+      await recovery.finishHeld(held.filter(({ component }) => component === name));
+    });
   }
+  const history = await readHistory(workspace);
+  const baselines = components.flatMap(
+    ({ name }) => findBaseline(history.tagsOf(name), channel) ?? [],
+  );
+  await recovery.finishUnlisted(baselines);
+
+  const stranded = new Map<string, Failure>();
+  for (const [tag, failure] of recovery.beyondRepair) {
+    const baseline = baselines.find(({ name }) => name === tag);
+    if (baseline) stranded.set(baseline.component, failure);
+    else workspace.reporter.warn(failure.message);
+  }
+  const { synced, finished, failed } = recovery;
   return {
     synced,
-    history: await readHistory(workspace),
+    history,
     localOnly: groupBy(localOnlyTags(synced, held), (tag) => tag.component),
     finished,
     failed,
+    stranded,
     sawAttempts: components.some(({ name }) => attempts.has(name)),
   };
 }
@@ -98,35 +198,15 @@ export async function catchUp(
 /** Removes these components' attempts that can no longer win. Failing to is only a warning. */
 export async function sweepUp(
   workspace: Workspace,
-  components: readonly string[],
+  components: readonly Component[],
   destinations: readonly OpenDestination[],
 ): Promise<void> {
   try {
-    const { official } = await syncWithRemote(workspace);
-    const attempts = await listAttempts(destinations);
-    await sweepAttempts(
-      workspace,
-      official,
-      components.flatMap((name) => attempts.get(name) ?? []),
-    );
+    const all = await listAttempts(destinations);
+    const attempts = components.flatMap(({ name }) => all.get(name) ?? []);
+    if (attempts.length === 0) return;
+    await sweepAttempts(workspace, (await syncWithRemote(workspace)).official, attempts);
   } catch (error) {
     workspace.reporter.warn(`Abandoned attempts were not cleaned up: ${toFailure(error).message}`);
-  }
-}
-
-/** "Unchanged" must not pass for "published" where a baseline's files are nowhere to be found. */
-export async function warnOfMissingFiles(
-  workspace: Workspace,
-  destinations: readonly OpenDestination[],
-  baselines: readonly TagRef[],
-): Promise<void> {
-  for (const tag of baselines) {
-    if (!(await readTagMessage(workspace, tag).catch(() => undefined))) continue;
-    let found = false;
-    for (const { store } of destinations) found ||= (await store.published(tag.name)) !== undefined;
-    if (found) continue;
-    workspace.reporter.warn(
-      `No destination here holds the files of ${tag.name}. If they went to another machine's folder, all is well; otherwise see \`orb-release audit\`.`,
-    );
   }
 }

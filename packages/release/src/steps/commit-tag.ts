@@ -83,6 +83,21 @@ function unconfirmed(tag: TagRef, detail: string): ReleaseError {
   );
 }
 
+function notPushed(tag: TagRef, results: readonly PushResult[]): ReleaseError {
+  const lost = results.findLast(({ outcome }) => outcome === 'unknown');
+  if (lost) return unconfirmed(tag, lost.detail);
+  const last = results.at(-1);
+  const remedy =
+    last?.outcome === 'contended'
+      ? 'Wait for the push that holds its lock, or remove the lock or ref that git names'
+      : 'Allow this account to create the tag';
+  return new ReleaseError(
+    'push-refused',
+    `The tag ${tag.name} was refused: ${last?.detail}`,
+    `No version was used. ${remedy}, then run the command again.`,
+  );
+}
+
 /**
  * The point of no return. Resolves to whether this tag object now holds its version. Every error
  * but `push-unconfirmed` means that it never will, so its prepared files can be withdrawn.
@@ -90,10 +105,10 @@ function unconfirmed(tag: TagRef, detail: string): ReleaseError {
 export async function commitTag(workspace: Workspace, tag: TagRef): Promise<'won' | 'lost'> {
   const tagRef = TAG_REFS + tag.name;
   const results: PushResult[] = [];
-  const inDoubt = (): boolean => results.some(({ outcome }) => outcome === 'unknown');
   for (;;) {
     const refs = await lookUp(workspace, tag).catch((error: unknown) => {
-      throw inDoubt() ? unconfirmed(tag, messageOf(error)) : error;
+      // What git reported is no proof: a gateway can report a failure for a push that landed.
+      throw results.length > 0 ? unconfirmed(tag, messageOf(error)) : error;
     });
     if (refs.get(tagRef)?.id === tag.id) {
       await settle(workspace, tag, refs.has(claimRef(tag)));
@@ -112,11 +127,5 @@ export async function commitTag(workspace: Workspace, tag: TagRef): Promise<'won
     results.push(result);
     if (result.outcome !== 'refused') await sleep(results.length * (100 + Math.random() * 200));
   }
-  const detail = results.at(-1)?.detail ?? '';
-  if (inDoubt()) throw unconfirmed(tag, detail);
-  throw new ReleaseError(
-    'push-refused',
-    `The tag ${tag.name} was refused: ${detail}`,
-    'No version was used. Allow this account to create the tag, then run the command again.',
-  );
+  throw notPushed(tag, results);
 }

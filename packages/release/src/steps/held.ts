@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { ReleaseError, TAG_REFS, checksumDifferences, compareVersions, hasCode } from '@orb/core';
 import { changeRefs, localRefs } from '@orb/git';
 import type { Artifact, ReleaseContent } from '@orb/publish';
+import { ownedName } from '../mutex';
 import { type TagRef, readTagMessage, releaseTags } from '../records/release-tags';
 import { withRefLock } from '../records/sync';
 import type { Workspace } from '../workspace';
@@ -35,8 +36,13 @@ export async function hold(
   });
 }
 
-export function removeHeldFiles(workspace: Workspace, tagObject: string): Promise<void> {
-  return rm(heldFolder(workspace, tagObject), { recursive: true, force: true });
+/** Renames first, so that a kill cannot leave a held release with some of its files. */
+export async function removeHeldFiles(workspace: Workspace, tagObject: string): Promise<void> {
+  const doomed = heldFolder(workspace, ownedName());
+  await rename(heldFolder(workspace, tagObject), doomed).catch((error: unknown) => {
+    if (!hasCode(error, 'ENOENT')) throw error;
+  });
+  await rm(doomed, { recursive: true, force: true });
 }
 
 /** The held releases, oldest first. Deleting the local tag gives one up, so its files go. */
@@ -56,10 +62,10 @@ export async function heldReleases(workspace: Workspace): Promise<TagRef[]> {
   });
 }
 
-/** Gives up a held release whose version someone else has taken. Its tag never left this clone. */
+/** Gives up a held release that another job has overtaken. Its tag never left this clone. */
 export async function dropHeld(workspace: Workspace, tag: TagRef): Promise<void> {
   workspace.reporter.warn(
-    `Another job took the version of ${tag.name}, which --no-push held back here. Dropping the local tag.`,
+    `Another job released ${tag.component} while --no-push held ${tag.name} back here. Dropping the local tag.`,
   );
   await withRefLock(workspace, () =>
     changeRefs(workspace.repository.root, [['delete', TAG_REFS + tag.name, tag.id]]),

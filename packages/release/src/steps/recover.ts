@@ -4,6 +4,7 @@ import {
   TAG_REFS,
   type TagMessage,
   checksumDifferences,
+  hasCode,
   parseTag,
 } from '@orb/core';
 import type { Refs } from '@orb/git';
@@ -20,7 +21,7 @@ import { hashFiles } from './artifacts';
 import { holdersOf } from './commit-tag';
 import { releaseContent } from './content';
 import { requirePinnedBytes } from './pinned';
-import { publishAll, withdraw } from './ship';
+import { publishAfresh, publishAll, withdraw } from './ship';
 import { withStaging } from './staging';
 
 /** Longer than any job runs. Before that, only proof that an attempt has lost removes it. */
@@ -34,6 +35,15 @@ export interface Attempt {
 export interface Finished {
   readonly record: ReleaseRecord;
   readonly locations: readonly string[];
+}
+
+interface Unfinished {
+  readonly workspace: Workspace;
+  readonly destinations: readonly OpenDestination[];
+  readonly tag: TagRef;
+  readonly message: TagMessage;
+  /** The attempts whose record lists the files that the tag pins. */
+  readonly winners: readonly Attempt[];
 }
 
 /** Every unpublished attempt at every destination, by component. */
@@ -61,56 +71,101 @@ export function copyRelease(
     for (const { name, path } of files) await saveStream(await from.open(name), path);
     const artifacts = await hashFiles(files);
     requirePinnedBytes(tag, message, artifacts);
-    return (await to.store.prepare(releaseContent(tag, message, artifacts))).publish();
+    return publishAfresh(to, releaseContent(tag, message, artifacts));
   });
 }
 
-async function finishTag(
+/** An attempt whose record cannot be read is as good as one that has none yet. */
+function recordOf(files: StoredFiles): Promise<ReleaseRecord | undefined> {
+  return files.record().catch((error: unknown) => {
+    if (!hasCode(error, 'invalid-document')) throw error;
+    return undefined;
+  });
+}
+
+/** What another job can cause by moving files under our feet, or anyone by tampering with them. */
+const SOURCE_FAILED = [
+  'attempt-gone',
+  'attempt-incomplete',
+  'attempt-damaged',
+  'file-missing',
+  'bytes-differ',
+];
+
+async function publishedAt(
+  destinations: readonly OpenDestination[],
+  tag: TagRef,
+): Promise<Map<OpenDestination, PublishedRelease>> {
+  const found = new Map<OpenDestination, PublishedRelease>();
+  for (const destination of destinations) {
+    const release = await destination.store.published(tag.name);
+    if (release) found.set(destination, release);
+  }
+  return found;
+}
+
+/** Publishes an attempt that is at the destination, or else a copy of the files from any other. */
+async function completeAt(
+  { workspace, destinations, tag, message, winners }: Unfinished,
+  to: OpenDestination,
+): Promise<PublishedRelease> {
+  const failures: unknown[] = [];
+  const passOver = (error: unknown): undefined => {
+    if (!hasCode(error, ...SOURCE_FAILED)) throw error;
+    failures.push(error);
+  };
+  for (const { prepared } of winners.filter(({ destination }) => destination === to)) {
+    const release = await prepared.publish().catch(passOver);
+    if (release) return release;
+  }
+  const copy = (from: StoredFiles): Promise<PublishedRelease | undefined> =>
+    copyRelease(workspace, tag, message, from, to).catch(passOver);
+  for (const { prepared } of winners.filter(({ destination }) => destination !== to)) {
+    const release = await copy(prepared);
+    if (release) return release;
+  }
+  for (const source of (await publishedAt(destinations, tag)).values()) {
+    const release = await copy(source);
+    if (release) return release;
+  }
+  throw failures[0];
+}
+
+/** Publishes a pushed tag wherever it is not, if an attempt or a destination holds its files. */
+export async function finishTag(
   workspace: Workspace,
   destinations: readonly OpenDestination[],
   tag: TagRef,
   attempts: readonly Attempt[],
 ): Promise<Finished | undefined> {
   const message = await readTagMessage(workspace, tag);
-  const winners: (Attempt & { record: ReleaseRecord })[] = [];
+  if (!message) return undefined;
+  const pins = (record: ReleaseRecord | undefined): record is ReleaseRecord =>
+    record?.commit === tag.commit && checksumDifferences(message.files, record.files).length === 0;
+  const winners: Attempt[] = [];
+  let record: ReleaseRecord | undefined;
   for (const attempt of attempts) {
-    const record = await attempt.prepared.record();
-    const pinned =
-      message && record && checksumDifferences(message.files, record.files).length === 0;
-    if (pinned && record.commit === tag.commit) winners.push({ ...attempt, record });
+    const own = await recordOf(attempt.prepared);
+    if (!pins(own)) continue;
+    record = own;
+    winners.push(attempt);
   }
-  const [winner] = winners;
-  if (!message || !winner) return undefined;
-
-  const lacking: OpenDestination[] = [];
-  for (const destination of destinations) {
-    if (!(await destination.store.published(tag.name))) lacking.push(destination);
-  }
+  const published = await publishedAt(destinations, tag);
+  const lacking = destinations.filter((destination) => !published.has(destination));
   if (lacking.length === 0) return undefined;
+  for (const release of published.values()) record ??= await recordOf(release);
+  if (!pins(record)) return undefined;
+
   workspace.reporter.info(`Finishing ${tag.name}, which is tagged but not published`);
-  const ready = winners.filter(
-    (attempt, index) =>
-      lacking.includes(attempt.destination) &&
-      winners.findIndex((w) => w.destination === attempt.destination) === index,
-  );
+  const job: Unfinished = { workspace, destinations, tag, message, winners };
+  const isReady = (at: OpenDestination): boolean => winners.some((own) => own.destination === at);
+  const locations = [...published.values()].map(({ location }) => location);
   // Copies go first: while the prepared attempt exists, a later run can still find this release.
-  const copied = await publishAll(
-    tag.name,
-    lacking
-      .filter((destination) => !ready.some((attempt) => attempt.destination === destination))
-      .map(
-        (destination) => () => copyRelease(workspace, tag, message, winner.prepared, destination),
-      ),
-  );
-  const published = await publishAll(
-    tag.name,
-    ready.map(
-      ({ prepared }) =>
-        () =>
-          prepared.publish(),
-    ),
-  );
-  return { record: winner.record, locations: [...published, ...copied] };
+  for (const group of [lacking.filter((at) => !isReady(at)), lacking.filter(isReady)]) {
+    const steps = group.map((to) => () => completeAt(job, to));
+    locations.push(...(await publishAll(tag.name, steps)));
+  }
+  return { record, locations };
 }
 
 /** Publishes the attempts whose tag was pushed and pins exactly their files. */
@@ -147,7 +202,7 @@ async function isNeedless(
   );
   if (!holder) return old;
   if (await destination.store.published(tag.name)) return true;
-  const [message, record] = [await readTagMessage(workspace, holder), await prepared.record()];
+  const [message, record] = [await readTagMessage(workspace, holder), await recordOf(prepared)];
   if (message && record && holder.name === tag.name)
     return checksumDifferences(message.files, record.files).length > 0;
   const otherSuffix = holder.name !== tag.name && official.has(TAG_REFS + holder.name);
