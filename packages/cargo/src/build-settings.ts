@@ -20,6 +20,8 @@ export interface BuildChoice {
   readonly profile?: string | undefined;
   /** A command of the user's builds it, and may read more than Cargo does. */
   readonly ownBuild?: boolean | undefined;
+  /** What else says where it is built for: target triples, or a CI runner's label. */
+  readonly platforms?: readonly string[] | undefined;
 }
 
 const BUILT_IN_PARENTS = new Map([

@@ -82,7 +82,7 @@ export class CargoReader {
       options.globs?.ignore.length && globMatcher(options.globs).ignored(after.build.lockPath);
     return [
       ...(await compareCrates(this.contents, before, after)),
-      ...(ignoresLockfile ? [] : comparePackages(before, after)),
+      ...(ignoresLockfile ? [] : comparePackages(before, after, options)),
       ...compareSettings(before, after, options),
     ];
   }

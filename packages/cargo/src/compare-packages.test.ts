@@ -155,6 +155,12 @@ describe('an edge between packages that both ends reach', () => {
     ).toEqual(['app']);
   });
 
+  it("to the Windows bindings counts where the component's options name Windows", async () => {
+    const history = start('windows-sys', '"all"');
+    history.options = { platforms: ['x86_64-pc-windows-msvc'] };
+    expect(Object.keys(await move(history, 'windows-sys'))).toEqual(['app']);
+  });
+
   it('counts wherever it replaces a version that every build has', async () => {
     const history = start('windows-sys', '', 'both = { version = "1", optional = true }');
     await history.change(library('lib', '[dependencies]\nuser = "1"'));

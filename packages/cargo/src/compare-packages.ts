@@ -1,4 +1,5 @@
 import type { Reason } from '@orb/core';
+import type { BuildChoice } from './build-settings';
 import type { LockedPackage } from './lockfile';
 import { memo } from './memo';
 import { decisiveMoves, movedEdges, withoutWindows } from './moved-edges';
@@ -66,7 +67,7 @@ function changedPackages(before: Reach, after: Reach): Change[] {
 }
 
 /** How the locked packages that a component reaches differ, nearest first. */
-export function comparePackages(before: Reach, after: Reach): Reason[] {
+export function comparePackages(before: Reach, after: Reach, choice: BuildChoice): Reason[] {
   if (!before.build.lockfile !== !after.build.lockfile) {
     const external = [before, after].some((reach) => reach.unpinned || reach.packages.length > 0);
     const [chain, file] = [[after.component.name], after.build.lockPath];
@@ -75,7 +76,9 @@ export function comparePackages(before: Reach, after: Reach): Reason[] {
   const changes = changedPackages(before, after);
   const moved = movedEdges(before, after);
   const moves =
-    changes.length > 0 ? withoutWindows(moved, after) : decisiveMoves(moved, before, after);
+    changes.length > 0
+      ? withoutWindows(moved, after, choice)
+      : decisiveMoves(moved, before, after, choice);
   return changes
     .concat(moves.map(({ user, old, now }) => change(user, now.name, old, now)))
     .sort((a, b) => a.chain.length - b.chain.length || byText(a.name, b.name));

@@ -1,3 +1,4 @@
+import type { BuildChoice } from './build-settings';
 import { enabledDependencies } from './enabled-dependencies';
 import type { LockedPackage } from './lockfile';
 import { narrowReach } from './narrow-reach';
@@ -58,14 +59,18 @@ function sameIds(a: readonly LockedPackage[], b: readonly LockedPackage[]): bool
   return true;
 }
 
-function platformSettings({ build: { toolchain, configs } }: Reach): string {
+function platformSettings({ build: { toolchain, configs } }: Reach, choice: BuildChoice): string {
   const tables = configs.map(({ data }) => [data.build, data.target]);
-  return textsIn([toolchain?.settings.targets, tables]).join(' ');
+  return textsIn([toolchain?.settings.targets, tables, choice.platforms]).join(' ');
 }
 
-export function withoutWindows(moved: readonly MovedEdge[], reach: Reach): readonly MovedEdge[] {
+export function withoutWindows(
+  moved: readonly MovedEdge[],
+  reach: Reach,
+  choice: BuildChoice,
+): readonly MovedEdge[] {
   const others = moved.filter(({ now }) => !WINDOWS_BINDINGS.has(now.name));
-  return others.length < moved.length && platformSettings(reach).includes('windows')
+  return others.length < moved.length && /windows/i.test(platformSettings(reach, choice))
     ? moved
     : others;
 }
@@ -75,9 +80,10 @@ export function decisiveMoves(
   moved: readonly MovedEdge[],
   before: Reach,
   after: Reach,
+  choice: BuildChoice,
 ): MovedEdge[] {
   if (moved.length === 0) return [];
-  const settings = platformSettings(after);
+  const settings = platformSettings(after, choice);
   const enabled = enabledDependencies(after);
   const built = narrowReach(
     after,
@@ -85,7 +91,7 @@ export function decisiveMoves(
       enabled.has(dependency) &&
       settings.includes(CUSTOM_CFG.exec(dependency.platform ?? '')?.[1] ?? ''),
   );
-  const active = withoutWindows(moved, after).filter(({ user }) => user && built.has(user));
+  const active = withoutWindows(moved, after, choice).filter(({ user }) => user && built.has(user));
   return active.length > 0 ? active : replacedInEveryBuild(before, after);
 }
 

@@ -42,6 +42,7 @@ export async function readCatalog(
         globs: globsFor(crate.name),
         profile: own.profile,
         ownBuild: own.build !== undefined,
+        platforms: [own.targets ?? [], own.runner ?? []].flat(),
       }),
     });
   }
