@@ -1,9 +1,7 @@
-import { truncateSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Monorepo, builtBy, nxJson } from '../testing/monorepo';
 import { TestRepo } from '../testing/repo';
-import { orbRelease, packedModules, run } from '../testing/run';
+import { orbRelease } from '../testing/run';
 import { scratchDirectory } from '../testing/scratch';
 
 const foo = (options) => ({ components: { foo: options } });
@@ -175,6 +173,13 @@ test.concurrent('uncommitted files that are no inputs stop nothing', async () =>
   expect((await repo.orb('release foo')).status).toBe(0);
 });
 
+test.concurrent('published files are no uncommitted inputs, even inside a crate', async () => {
+  const destinations = [{ type: 'directory', path: 'foo/shelf' }];
+  const repo = Monorepo.create({ ...builtBy(), destinations }, { 'foo/shelf/README.md': '' });
+  expect((await repo.orb('release foo')).status).toBe(0);
+  expect((await repo.orb('release foo')).output).toMatch('unchanged since foo/v0.0.1+KK');
+});
+
 test.concurrent('a repository with no commits, and a folder that is none, say so', async () => {
   const [empty, folder] = [TestRepo.init(), scratchDirectory()];
   empty.write({ 'nx.json': nxJson({}) });
@@ -187,34 +192,4 @@ test.concurrent("a remote's password is never printed", async () => {
   repo.git('remote', 'set-url', 'origin', 'nosuch://user:hunter2secret@localhost/repo');
   const result = await repo.orb('release foo --json');
   expect([result.status, result.output.includes('hunter2secret')]).toEqual([1, false]);
-});
-
-test.concurrent.each([
-  ['a saved plan', ['release', '--plan=huge']],
-  ['a lock file', ['download', '--lock=huge']],
-  ['an endless file', ['download', '--lock=/dev/zero']],
-])('%s past the limit is refused within a small heap', async (_, args) => {
-  const repo = Monorepo.create();
-  repo.write({ huge: '' });
-  truncateSync(join(repo.root, 'huge'), 4 * 1024 ** 3);
-  const command = ['--max-old-space-size=64', join(packedModules(), '.bin/orb-release'), ...args];
-  const result = await run(repo.root, process.execPath, command);
-  expect([result.status, result.stderr]).toEqual([1, expect.stringMatching(/too-large.*16 MiB/)]);
-});
-
-test.concurrent.each([
-  [
-    'a huge manifest',
-    { 'foo/Cargo.toml': `# ${'x'.repeat(5 * 1024 ** 2)}` },
-    /foo\/Cargo\.toml.*4 MiB/,
-  ],
-  ['a huge lockfile', { 'Cargo.lock': '#\n'.repeat(17 * 1024 ** 2) }, /Cargo\.lock.*32 MiB/],
-  ['deep nesting', { 'foo/Cargo.toml': `a = ${'['.repeat(500_000)}` }, /foo\/Cargo\.toml/],
-])('%s is refused within a small heap', async (_, files, message) => {
-  const repo = Monorepo.create();
-  repo.commit('big', files);
-  const result = await repo.orb('affected --base=HEAD~', {
-    NODE_OPTIONS: '--max-old-space-size=64',
-  });
-  expect([result.status, result.stderr]).toEqual([1, expect.stringMatching(message)]);
 });

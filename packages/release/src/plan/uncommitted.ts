@@ -16,7 +16,10 @@ export async function uncommittedReader(
   ours: readonly (string | undefined)[],
 ): Promise<(component: Component) => Promise<string[]>> {
   const { repository, trees } = workspace;
-  const folders = ours
+  const destinations = workspace.options.destinations.flatMap((destination) =>
+    destination.type === 'directory' ? resolve(workspace.root, destination.path) : [],
+  );
+  const folders = [...ours, ...destinations]
     .filter((path) => path !== undefined)
     .map(
       (path) => `${relative(repository.root, resolve(workspace.cwd, path)).replaceAll(sep, '/')}/`,
