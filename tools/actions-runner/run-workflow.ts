@@ -14,6 +14,8 @@ export interface Host {
   readonly github: GitHubStandIn;
   /** Set on every machine. */
   readonly env?: Env;
+  /** Runs only this many jobs of a matrix. */
+  readonly matrixLimit?: number;
 }
 
 export interface JobRun {
@@ -127,7 +129,7 @@ export async function runWorkflow(
   trigger: Trigger,
 ): Promise<WorkflowRun> {
   const { remote, github } = host;
-  const sha = remote.git('rev-parse', `${trigger.ref}^{commit}`);
+  const sha = trigger.sha ?? remote.git('rev-parse', `${trigger.ref}^{commit}`);
   const workflow = readWorkflow(remote.git('show', `${sha}:.github/workflows/${file}`));
   if (!(trigger.event in workflow.on)) throw new Error(`${trigger.event} does not start ${file}.`);
   const state: RunState = { ...trigger, remote, sha, artifacts: new Map(), attested: [] };
@@ -156,11 +158,13 @@ export async function runWorkflow(
     }
     github.settings.rights = job.permissions.contents === 'write' ? 'write' : 'read';
     const legs = await Promise.all(
-      matrixOf(job, scope).map(async (matrix) => {
-        const contexts = { ...scope.contexts, matrix };
-        const name = fill(job.name ?? id, { ...scope, contexts });
-        return (jobs[name] = await runJob(run, job, contexts));
-      }),
+      matrixOf(job, scope)
+        .slice(0, host.matrixLimit)
+        .map(async (matrix) => {
+          const contexts = { ...scope.contexts, matrix };
+          const name = fill(job.name ?? id, { ...scope, contexts });
+          return (jobs[name] = await runJob(run, job, contexts));
+        }),
     );
     const { result, outputs } = legs.find((leg) => leg.result === 'failure') ?? legs[0] ?? {};
     finished[id] = { result: result ?? 'skipped', outputs: outputs ?? {} };

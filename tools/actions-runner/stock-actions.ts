@@ -6,6 +6,8 @@ import { TestRepo } from '../testing/repo';
 export interface Trigger {
   readonly event: 'push' | 'pull_request' | 'workflow_dispatch' | 'schedule';
   readonly ref: string;
+  /** For a run that waited in the queue while its ref moved on. */
+  readonly sha?: string;
   readonly inputs?: Readonly<Record<string, string>>;
 }
 

@@ -1,52 +1,16 @@
 import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { type Trigger, quickNpx, runWorkflow } from '../actions-runner';
-import { type GitHubStandIn, gitHubForTest } from '../testing/github';
+import type { Trigger } from '../actions-runner';
+import { generate } from '../testing/generators';
+import type { GitHubStandIn } from '../testing/github';
+import { GITHUB, MAIN, NEVER, hosted, onlySolo, setUp } from '../testing/hosted';
 import { CRATES, Monorepo, RANDOM_BUILD, builtBy, nxJson } from '../testing/monorepo';
 import { requirePrograms } from '../testing/programs';
-import { type Env, nx, run } from '../testing/run';
-import { type Files, scratchDirectory, writeFiles } from '../testing/scratch';
+import { type Env, run } from '../testing/run';
+import { scratchDirectory, writeFiles } from '../testing/scratch';
 
-const GITHUB = { destinations: [{ type: 'github' }] };
-const NEVER = { release: false };
 const REAL_NPX = { PATH: process.env.PATH };
-const MAIN: Trigger = { event: 'push', ref: 'refs/heads/main' };
-const FILES = {
-  main: 'orb-release.yml',
-  pullRequest: 'orb-release-pull-request.yml',
-  prerelease: 'orb-release-prerelease.yml',
-  tag: 'orb-release-tag.yml',
-  audit: 'orb-release-audit.yml',
-};
-
-let generated: Promise<Files> | undefined;
-
-async function generate(): Promise<Files> {
-  const repo = Monorepo.create();
-  expect((await repo.nx('g nx-orb-release:ci')).status).toBe(0);
-  const paths = Object.values(FILES).map((name) => `.github/workflows/${name}`);
-  return Object.fromEntries(paths.map((path) => [path, readFileSync(join(repo.root, path))]));
-}
-
-async function hosted(repo: Monorepo, env: Env = {}) {
-  const github = await gitHubForTest({ gitDirectory: repo.remote.root, appToken: true });
-  const start = (name: keyof typeof FILES, trigger: Trigger) =>
-    runWorkflow(
-      { remote: repo.remote, github, env: { ...quickNpx(), ...env } },
-      FILES[name],
-      trigger,
-    );
-  return { repo, github, start };
-}
-
-async function setUp(options: object, env?: Env) {
-  return hosted(Monorepo.create({ ...GITHUB, ...options }, await (generated ??= generate())), env);
-}
-
-function onlySolo(options: object): object {
-  return { components: { foo: NEVER, 'foo-bar': NEVER, solo: options } };
-}
 
 /** Leaves solo tagged, with its files in a draft. */
 async function interruptRelease(repo: Monorepo, github: GitHubStandIn): Promise<void> {
@@ -149,6 +113,48 @@ test('an empty plan builds nothing, but finishes a release that was interrupted'
   expect((await audit()).results).toEqual({ audit: 'success' });
 });
 
+test('a queued run that starts after a newer one releases nothing older', async () => {
+  const { repo, start } = await setUp(onlySolo({ build: RANDOM_BUILD }));
+  const older = repo.change('solo');
+  repo.change('solo');
+  repo.git('tag', 'solo/v0.0.1+KK');
+  repo.git('push', '-q', '--tags');
+
+  const { results, log, jobs } = await start('main', { ...MAIN, sha: older });
+
+  expect(results, log).toEqual({ plan: 'success', build: 'skipped', release: 'success' });
+  expect(jobs.plan!.summary).toContain('already released from a later commit');
+  expect(repo.remote.tags()).toEqual(['solo/v0.0.1+KK']);
+});
+
+test('past 256 components, they share jobs', async () => {
+  const names = Array.from({ length: 257 }, (_, index) => `tool${100 + index}`);
+  const built = { build: RANDOM_BUILD };
+  const { repo, start } = await setUp({
+    components: { foo: NEVER, 'foo-bar': NEVER, solo: NEVER, tool100: built, tool101: built },
+  });
+  const crates = names.flatMap((name) => [
+    [`tools/${name}/Cargo.toml`, `[package]\nname = "${name}"\nversion = "0.0.0"\n`],
+    [`tools/${name}/src/main.rs`, 'fn main() {}\n'],
+  ]);
+  repo.land('feat: many tools', {
+    ...Object.fromEntries(crates),
+    'Cargo.toml': String(CRATES['Cargo.toml']).replace('"solo"', '"solo", "tools/*"'),
+  });
+
+  const pull = await start('pullRequest', { ...MAIN, event: 'pull_request' }, 1);
+
+  expect(pull.results, pull.log).toEqual({
+    plan: 'success',
+    'build tool100 and 1 more': 'success',
+  });
+  const { include } = JSON.parse(pull.jobs.plan!.outputs.matrix!);
+  expect(include.flatMap((job) => job.components.split(' '))).toEqual(names);
+  expect(Object.keys(pull.artifacts.get('build-tool100')!)).toEqual(
+    expect.arrayContaining(['tool100/tool100', 'tool101/tool101']),
+  );
+});
+
 test('a pushed tag publishes its component alone, and builds nothing the second time', async () => {
   const { repo, github, start } = await setUp(
     builtBy('echo "$ORB_RELEASE_TAG" > "$ORB_RELEASE_OUT/file"'),
@@ -239,8 +245,7 @@ test('a workspace in a subfolder, with its own name for the remote, releases hid
     },
   );
   repo.git('rm', '-qr', 'nx.json', 'package.json', ...Object.keys(CRATES));
-  const generator = await nx(join(repo.root, 'os'), ['g', 'nx-orb-release:ci']);
-  expect(generator.status, generator.output).toBe(0);
+  await generate(join(repo.root, 'os'), 'ci');
   repo.land('ci: release', {});
 
   const { results, log } = await (await hosted(repo)).start('main', MAIN);

@@ -20,7 +20,7 @@ import type { Component } from './component';
 import { writeDocument } from './documents';
 import { type PlanFlags, planRequest } from './options/plan-request';
 import { factsReader } from './plan/facts';
-import { readSavedPlan } from './plan/saved-plan';
+import { readSavedPlan, requireVersionsFree } from './plan/saved-plan';
 import { uncommittedInputs, uncommittedReader } from './plan/uncommitted';
 import { readLocalHistory } from './records/local-view';
 import { ownerByName } from './steps/artifact-owner';
@@ -103,6 +103,7 @@ export async function planBuilds(
   const saved = input.plan === undefined ? undefined : readSavedPlan(workspace, input.plan, input);
   const names = saved?.releases.map(({ component }) => component) ?? input.components;
   if (names.length === 0) return [];
+  if (saved) await requireVersionsFree(workspace, saved, input.fetch);
   const components = selectComponents(workspace, await readCatalog(workspace), names);
   const out =
     input.out === undefined ? join(workspace.root, DEFAULT_OUT) : resolve(workspace.cwd, input.out);

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type FileRecord, type TagMessage, formatVersion } from '@orb/core';
+import { type FileRecord, ReleaseError, type TagMessage, formatVersion, hasCode } from '@orb/core';
 import type { Refs } from '@orb/git';
 import { type Artifact, type PublishedRelease, requireSameBytes } from '@orb/publish';
 import { type Catalog, readCatalog } from './catalog';
@@ -48,6 +48,20 @@ async function findPublished({
     found: all.filter((release) => release !== undefined),
     lacking: destinations.filter((_, index) => !all[index]),
   };
+}
+
+/** A tag that was pushed anew on another commit must not pass for published. */
+async function requireUnmoved(tag: TagRef, release: PublishedRelease): Promise<void> {
+  const record = await release.record().catch((error: unknown) => {
+    // Other tools publish files named release.json too.
+    if (!hasCode(error, 'invalid-document', 'unknown-format')) throw error;
+  });
+  if (!record || record.commit === tag.commit) return;
+  throw new ReleaseError(
+    'tag-mismatch',
+    `${tag.name} is at ${tag.commit.slice(0, 8)}, but was published from ${record.commit.slice(0, 8)}.`,
+    'A release never changes. Put the tag back, and release a new version.',
+  );
 }
 
 /** Takes the given files, or else another destination's, or else builds. */
@@ -131,6 +145,7 @@ export async function publish(
   };
   const before = await findPublished(job);
   const due = before.lacking.length > 0;
+  for (const release of before.found) await requireUnmoved(tag, release);
   if (given) for (const release of before.found) await requireSameBytes(release, given);
   if (before.found.length === 0 && !message) await checkForeignTag(workspace, catalog, tag);
   for (const { store } of before.lacking) await store.checkAccess();

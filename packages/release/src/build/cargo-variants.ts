@@ -26,6 +26,13 @@ export function tripleOf(target: string): string {
   return basename(target, '.json');
 }
 
+/** For telling whose a file is, to which invalid metadata is no obstacle. */
+export function flavorNames({ options, orbMetadata }: CargoComponent): string[] {
+  const metadata = v.safeParse(metadataSchema, orbMetadata ?? undefined);
+  const flavors = options.flavors ?? (metadata.success ? metadata.output.flavors : []);
+  return flavors.map(({ name }) => name);
+}
+
 /** What to build, from the options and `[package.metadata.orb]`. */
 export async function variantsOf(
   { component, reporter }: BuildRequest<CargoComponent>,

@@ -8,11 +8,14 @@ import {
   hasCode,
   parseSavedPlan,
   requireTag,
+  versionKey,
 } from '@orb/core';
+import { localRefs } from '@orb/git';
 import { readDocument } from '../documents';
 import type { PlanFlags } from '../options/plan-request';
 import { readLocalHistory } from '../records/local-view';
-import { readTagMessage } from '../records/release-tags';
+import { readTagMessage, releaseTags } from '../records/release-tags';
+import { syncWithRemote } from '../records/sync';
 import type { Workspace } from '../workspace';
 import { type PlanArguments, type PlanReport, makePlan } from './plan';
 
@@ -74,6 +77,21 @@ export function readSavedPlan(
   const wanted = ({ component }: { component: string }): boolean =>
     input.components.length === 0 || input.components.includes(component);
   return { ...plan, releases: plan.releases.filter(wanted), skipped: plan.skipped.filter(wanted) };
+}
+
+/** Spares a build whose version this clone knows to be taken. The release itself asks the remote. */
+export async function requireVersionsFree(
+  workspace: Workspace,
+  plan: SavedPlan,
+  fetch: boolean | undefined,
+): Promise<void> {
+  if (fetch) await syncWithRemote(workspace);
+  const planned = new Map(plan.releases.map(({ tag }) => [versionKey(requireTag(tag)), tag]));
+  for (const tag of releaseTags(await localRefs(workspace.repository.root))) {
+    const ours = planned.get(versionKey(tag));
+    if (ours !== undefined && (ours !== tag.name || tag.commit !== plan.commit))
+      throw stalePlan(`someone else has since released ${tag.name}`);
+  }
 }
 
 /** Refuses a saved release unless planning it again gives the same. */

@@ -1,4 +1,5 @@
 import { artifactStem, extensionOf } from '../build/artifact-names';
+import { flavorNames } from '../build/cargo-variants';
 import type { Catalog } from '../catalog';
 
 const QUALIFIER =
@@ -9,6 +10,25 @@ const QUALIFIED = new RegExp(`^(-|_(.*[-_])?)${QUALIFIER}`);
 function isOwnEnding(ending: string): boolean {
   if (ending === '' || ending.startsWith('.') || QUALIFIED.test(ending)) return true;
   return ending.startsWith('_') && extensionOf(ending) !== '';
+}
+
+interface Stem {
+  readonly owner: string;
+  readonly stem: string;
+}
+
+/** `foo_bar_x86_64` is how we name foo's flavor `bar`, so it is not foo-bar respelled. */
+function flavorStems({ components }: Catalog, fileName: string): Stem[] {
+  if (!['', '.exe', '.wasm'].includes(extensionOf(fileName))) return [];
+  return components
+    .filter((component) => component.kind === 'cargo')
+    .flatMap((crate) =>
+      crate.binaries
+        .filter(({ name }) => fileName.startsWith(`${name}_`))
+        .flatMap(({ name }) => flavorNames(crate).map((flavor) => `${name}_${flavor}`))
+        .filter((stem) => fileName.startsWith(`${stem}_`))
+        .map((stem) => ({ owner: crate.name, stem })),
+    );
 }
 
 /** The component or library whose name, or whose binary's name, is the longest start of a file's. */
@@ -24,7 +44,7 @@ export function ownerByName(catalog: Catalog, fileName: string): string | undefi
   ];
   // Cargo and packagers write foo-bar as foo_bar. The sort is stable, so a tie goes to the real name.
   const respelled = stems.map(({ owner, stem }) => ({ owner, stem: stem.replaceAll('-', '_') }));
-  return [...stems, ...respelled]
+  return [...stems, ...flavorStems(catalog, fileName), ...respelled]
     .filter(({ stem }) => fileName.startsWith(stem) && isOwnEnding(fileName.slice(stem.length)))
     .sort((a, b) => b.stem.length - a.stem.length)[0]?.owner;
 }

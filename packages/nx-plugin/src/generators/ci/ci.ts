@@ -2,7 +2,8 @@ import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
 import { load } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
-import { packageManagerOf } from './package-manager';
+import { packageManagerOf } from '../package-manager';
+import { installWarnings } from './install-warnings';
 import { workflows } from './workflows';
 
 export async function ciGenerator(
@@ -30,9 +31,8 @@ export async function ciGenerator(
     .map(() => '../')
     .join('');
 
-  for (const [name, text] of Object.entries(
-    workflows({ branches, remote, packageManager, folder: prefix && `${prefix}/` }),
-  )) {
+  const setting = { branches, remote, packageManager, folder: prefix && `${prefix}/` };
+  for (const [name, text] of Object.entries(workflows(setting))) {
     const path = `${upward}.github/workflows/${name}`;
     const present = tree.read(path, 'utf-8')?.replaceAll('\r\n', '\n');
     if (present === text) continue;
@@ -48,10 +48,7 @@ export async function ciGenerator(
   const where = destinations.some(({ type }) => type === 'github')
     ? 'Files go to GitHub Releases.'
     : 'No destination is GitHub: make sure that yours outlives the runner.';
-  const { lockfile } = packageManager;
-  const lock = tree.exists(lockfile)
-    ? ''
-    : `The workflows install from ${lockfile}, which is missing: create it, or edit their install steps.\n`;
-  const next = `Commit and push to ${branches.join(' or ')}: that run releases what \`npx orb-release plan\` shows.`;
-  return () => void process.stdout.write(`\n${where}\n${lock}${next}\n`);
+  const next = `Commit and push to ${branches.join(' or ')}: that run releases what \`${packageManager.run} plan\` shows.`;
+  const lines = ['', where, ...installWarnings(tree, setting), next, ''];
+  return () => void process.stdout.write(lines.join('\n'));
 }

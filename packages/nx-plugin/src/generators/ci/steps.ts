@@ -1,4 +1,4 @@
-import type { PackageManager } from './package-manager';
+import type { PackageManager } from '../package-manager';
 
 /** What the workflows need to know of the repository. */
 export interface Setting {

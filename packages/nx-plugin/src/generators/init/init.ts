@@ -3,11 +3,16 @@ import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { isOrbRelease, plural } from '@orb/core';
 import { type Options, componentOptions, load, parseOrbRelease } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
+import { hasNxWrapper, packageManagerOf } from '../package-manager';
 
 /** Each line, and the lines that already cover it. */
-const IGNORED: readonly (readonly [string, RegExp])[] = [
+type Ignored = readonly (readonly [string, RegExp])[];
+
+const INSTALLED: Ignored = [
   ['node_modules/', /^(\*\*)?\/?node_modules\/?$/],
   ['.nx/', /^\/?\.nx(\/(workspace-data\/?)?)?$/],
+];
+const OUTPUTS: Ignored = [
   ['/dist/releases/', /^\/?dist(\/(releases\/?)?)?$/],
   ['/dist/components/', /^\/?dist(\/(components\/?)?)?$/],
 ];
@@ -15,9 +20,11 @@ const IGNORED: readonly (readonly [string, RegExp])[] = [
 function updateGitignore(tree: Tree): void {
   const text = tree.read('.gitignore', 'utf-8') ?? '';
   const lines = text.split('\n').map((line) => line.trim());
-  const missing = IGNORED.filter(([, covers]) => !lines.some((line) => covers.test(line))).map(
-    ([line]) => line,
-  );
+  // The wrapper's script in .nx must be committed, and `nx init` has ignored the rest.
+  const wanted = hasNxWrapper(tree) ? OUTPUTS : [...INSTALLED, ...OUTPUTS];
+  const missing = wanted
+    .filter(([, covers]) => !lines.some((line) => covers.test(line)))
+    .map(([line]) => line);
   if (missing.length === 0) return;
   const end = text.includes('\r\n') ? '\r\n' : '\n';
   tree.write(
@@ -49,11 +56,19 @@ async function askOrbRelease(): Promise<string | undefined> {
   }
 }
 
-async function nextSteps(root: string, options: Options): Promise<string> {
-  const crates = await (await load.crateGraph()).readCrateGraph(root, options, []);
+async function nextSteps(tree: Tree, options: Options): Promise<string> {
+  const crates = await (await load.crateGraph()).readCrateGraph(tree.root, options, []);
   const names = crates
     .filter(({ binary, name }) => binary && componentOptions(options, name).release !== false)
     .map(({ name }) => name);
+  const { nx, run } = packageManagerOf(tree);
+  const steps: (readonly [string, string])[] = [
+    [`${run} plan`, 'see what would be released'],
+    [`${nx} g nx-orb-release:ci`, 'write the GitHub Actions workflows'],
+  ];
+  if (options.orbRelease === undefined)
+    steps.unshift([`${nx} g nx-orb-release:init --orb-release=KK`, 'set the suffix of your tags']);
+  const width = Math.max(...steps.map(([command]) => command.length));
   return [
     '',
     names.length > 0
@@ -63,11 +78,7 @@ async function nextSteps(root: string, options: Options): Promise<string> {
     `Stable releases come from ${options.branches.join(', ')}.`,
     '',
     'Next:',
-    ...(options.orbRelease === undefined
-      ? ['  npx nx g nx-orb-release:init --orb-release=KK    set the suffix of your tags']
-      : []),
-    '  npx orb-release plan          see what would be released',
-    '  npx nx g nx-orb-release:ci    write the GitHub Actions workflows',
+    ...steps.map(([command, purpose]) => `  ${command.padEnd(width)}  # ${purpose}`),
     '',
   ].join('\n');
 }
@@ -89,6 +100,6 @@ export async function initGenerator(
     ...(otherBranch && { branches: [hints.defaultBranch] }),
   });
   updateGitignore(tree);
-  const message = await nextSteps(tree.root, options);
+  const message = await nextSteps(tree, options);
   return () => void process.stdout.write(message);
 }

@@ -1,0 +1,131 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { type Workflow, readWorkflow, workflowErrors } from '../actions-runner';
+import { generate } from '../testing/generators';
+import { Monorepo, nxJson } from '../testing/monorepo';
+import { type Files, scratchDirectory, writeFiles } from '../testing/scratch';
+
+const FOLDER = '.github/workflows';
+const MAIN = `${FOLDER}/orb-release.yml`;
+
+function textsIn(root: string): [string, string][] {
+  const folder = join(root, FOLDER);
+  return readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]);
+}
+
+/** Generates the workflows, and holds each against GitHub's parser. */
+async function written(options = {}, files: Files = { 'package-lock.json': '{}' }) {
+  const root = scratchDirectory();
+  writeFiles(root, { 'nx.json': nxJson(options), ...files });
+  const { printed } = await generate(root, 'ci');
+  const workflows: Record<string, Workflow> = {};
+  for (const [name, text] of textsIn(root)) {
+    expect(await workflowErrors(text), name).toEqual([]);
+    workflows[name] = readWorkflow(text);
+  }
+  const steps = Object.values(workflows)
+    .flatMap(({ jobs }) => Object.values(jobs))
+    .flatMap((job) => job.steps);
+  return { root, printed, workflows, scripts: steps.flatMap(({ run }) => run ?? []) };
+}
+
+test('nx g writes five workflows, and sends files to GitHub unless told otherwise', async () => {
+  const repo = Monorepo.create({ destinations: undefined });
+  const { status, output } = await repo.nx('g nx-orb-release:ci');
+  expect(status, output).toBe(0);
+  expect(textsIn(repo.root)).toHaveLength(5);
+  expect(JSON.parse(readFileSync(join(repo.root, 'nx.json'), 'utf8')).plugins[0].options).toEqual({
+    orbRelease: 'KK',
+    destinations: [{ type: 'github' }],
+  });
+  const { printed } = await written({ destinations: [{ type: 'directory' }] });
+  expect(printed).toContain('No destination is GitHub');
+});
+
+test('the validator does refuse a broken workflow', async () => {
+  const text = readFileSync(join((await written()).root, MAIN), 'utf8');
+  expect(await workflowErrors(text.replace('runs-on', 'runs_on'))).not.toEqual([]);
+  expect(await workflowErrors(text.replace('needs.plan', 'nedes.plan'))).not.toEqual([]);
+});
+
+test('only the jobs that publish can write, and no build keeps credentials', async () => {
+  const { workflows } = await written();
+  const writers: string[] = [];
+  for (const [file, { permissions, jobs }] of Object.entries(workflows)) {
+    expect(permissions).toEqual({});
+    for (const [id, job] of Object.entries(jobs)) {
+      if (job.permissions.contents === 'write') writers.push(`${file} ${id}`);
+      expect(job.permissions).toEqual(
+        job.permissions.contents === 'write'
+          ? { contents: 'write', 'id-token': 'write', attestations: 'write' }
+          : { contents: 'read' },
+      );
+      if (id !== 'build') continue;
+      expect(job.steps[0]!.with['persist-credentials']).toBe('false');
+      expect(JSON.stringify(job)).not.toMatch(/github\.token|secrets\./);
+    }
+  }
+  expect(writers.sort()).toEqual([
+    'orb-release-prerelease.yml release',
+    'orb-release-tag.yml publish',
+    'orb-release.yml release',
+  ]);
+});
+
+test('no shell line holds an expression', async () => {
+  const { scripts } = await written({ remote: "it's" });
+  expect(scripts).toContain('git remote rename origin "$REMOTE"');
+  expect(scripts.filter((script) => script.includes('${{'))).toEqual([]);
+});
+
+test('runs that release take turns, and none is cancelled once it has begun', async () => {
+  const { workflows } = await written();
+  const byRef = { group: 'orb-release-${{ github.ref }}', 'cancel-in-progress': 'false' };
+  expect(workflows['orb-release.yml']!.concurrency).toEqual(byRef);
+  expect(workflows['orb-release-tag.yml']!.concurrency).toEqual(byRef);
+  expect(workflows['orb-release-prerelease.yml']!.concurrency).toEqual({
+    group: expect.stringMatching(/inputs\.component.*inputs\.channel/),
+    queue: 'max',
+  });
+});
+
+test("the release branches become filters in GitHub's own syntax", async () => {
+  const { workflows } = await written({ branches: ['main', '{lts,fix}/*', 'c++', 'v?.x', "o'k"] });
+  expect(workflows['orb-release.yml']!.on).toEqual({
+    push: { branches: ['main', 'lts/*', 'fix/*', 'c\\+\\+', 'v*.x', "o'k"] },
+  });
+});
+
+test.each([
+  [{ 'package-lock.json': '{}' }, 'npm ci', 'npx --no-install orb-release'],
+  [{ 'pnpm-lock.yaml': '' }, 'pnpm install --frozen-lockfile', 'pnpm exec orb-release'],
+  [{ 'yarn.lock': '# v1' }, 'yarn install --frozen-lockfile', 'yarn --silent orb-release'],
+  [{ 'yarn.lock': '__metadata:' }, 'yarn install --immutable', 'yarn orb-release'],
+  [{ '.nx/nxw.js': '' }, 'nxw.js --version', '.nx/installation/node_modules/.bin/orb-release'],
+])('the workflows install and run as %j calls for', async (files, install, run) => {
+  const { scripts, printed } = await written({}, files);
+  expect(scripts.filter((script) => script.endsWith(install))).toHaveLength(12);
+  expect(scripts.filter((script) => script.includes(`${run} `))).toHaveLength(12);
+  expect(printed).not.toContain('missing');
+});
+
+test.each([
+  ['file:../tool.tgz', true],
+  ['git+file:///src/tool', true],
+  ['file:vendor/tool.tgz', false],
+  ['github:acme/nx-orb-release', false],
+])('warns of an install that would fail on a runner: %s', async (source, warns) => {
+  const manifest = JSON.stringify({ devDependencies: { 'nx-orb-release': source } });
+  const { printed } = await written({}, { 'package.json': manifest });
+  expect(printed).toContain('package-lock.json, which is missing');
+  expect(printed.includes(`${source}, which a runner cannot reach`)).toBe(warns);
+});
+
+test('a second run changes nothing, and an edited workflow is replaced only on request', async () => {
+  const { root } = await written();
+  expect((await generate(root, 'ci')).changed).toEqual([]);
+  writeFiles(root, { [MAIN]: '# Ours\n' });
+  await expect(generate(root, 'ci')).rejects.toThrow('Pass --overwrite');
+  expect((await generate(root, 'ci', { overwrite: true })).changed).toEqual([MAIN]);
+});
