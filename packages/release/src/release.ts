@@ -126,24 +126,35 @@ async function checkedPlan(
 ): Promise<[Component, PlannedRelease][]> {
   const { workspace } = run;
   const { request, method } = run.intent;
-  const uncommittedOf = await uncommittedReader(workspace, [input.artifacts, input.plan]);
   const due: [Component, PlannedRelease][] = [];
-  for (const component of components) {
-    if (state.failed.some((failure) => failure.component === component.name)) continue;
-    try {
-      const paths = await uncommittedOf(component);
-      if (paths.length > 0) throw uncommittedInputs(component.name, paths);
-      const planned = await dueRelease(run, state, component);
+  const open = new Set(
+    components.filter(({ name }) => !state.failed.some(({ component }) => component === name)),
+  );
+  try {
+    const uncommittedOf = await uncommittedReader(workspace, [input.artifacts, input.plan]);
+    for (const component of open) {
+      let planned: PlannedRelease | undefined;
+      try {
+        const paths = await uncommittedOf(component);
+        if (paths.length > 0) throw uncommittedInputs(component.name, paths);
+        planned = await dueRelease(run, state, component);
+      } catch (error) {
+        if (hasCode(error, 'stale-plan')) throw error;
+        fail(run, component, error);
+      }
       if (planned) due.push([component, planned]);
-    } catch (error) {
-      if (hasCode(error, 'stale-plan')) throw error;
-      fail(run, component, error);
+      else open.delete(component);
     }
+    const destinations = method.push ? method.destinations : undefined;
+    if (due.length > 0)
+      await checkReadiness(workspace, state.synced, { request, sign: method.sign, destinations });
+    return due;
+  } catch (error) {
+    // A bare refusal says that nothing happened, which is untrue once recovery has had results.
+    if (state.finished.length + state.failed.length === 0) throw error;
+    for (const component of open) fail(run, component, error);
+    return [];
   }
-  const destinations = method.push ? method.destinations : undefined;
-  if (due.length > 0)
-    await checkReadiness(workspace, state.synced, { request, sign: method.sign, destinations });
-  return due;
 }
 
 /** Check, plan, build, prepare, commit, publish. One component's failure stops no other. */
@@ -164,14 +175,7 @@ export async function release(
   const run: Run = { workspace, intent, report };
 
   const state = await catchUpRun(run, components);
-  const due = await checkedPlan(run, state, components, input).catch((error: unknown) => {
-    // A bare refusal says that nothing happened, which is untrue once a release was finished.
-    if (state.finished.length + state.failed.length === 0) throw error;
-    const settled = new Set([...report.skipped, ...report.failed].map((line) => line.component));
-    const stopped = components.filter(({ name }) => !settled.has(name));
-    for (const component of stopped) fail(run, component, error);
-    return [];
-  });
+  const due = await checkedPlan(run, state, components, input);
   for (const [component, planned] of due) {
     await releaseComponent(run, state, component, planned).catch((error: unknown) =>
       fail(run, component, error),
