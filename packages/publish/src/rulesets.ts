@@ -15,11 +15,11 @@ export interface TagRuleset {
   readonly rules: TagRule[];
 }
 
-/** A single star stops at a slash, so a scoped component needs the second pattern. */
-const RELEASE_TAGS = ['refs/tags/*/v*', 'refs/tags/*/**/v*'];
+/** Every tag, as with the hooks: a narrower pattern would let `latest` be made and moved. */
+const ALL_TAGS = '~ALL';
 
 function ruleset(name: string, rules: TagRule[]): TagRuleset {
-  const conditions = { ref_name: { include: [...RELEASE_TAGS], exclude: [] } };
+  const conditions = { ref_name: { include: [ALL_TAGS], exclude: [] } };
   return { name, target: 'tag', enforcement: 'active', bypass_actors: [], conditions, rules };
 }
 

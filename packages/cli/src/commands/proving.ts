@@ -7,13 +7,20 @@ export const protectCommand: Command = {
   summary: 'make a host or a clone refuse changes to release tags',
   flags: ['github', 'apply', 'preReceive', 'prePush'],
   async run(invocation, _, flags) {
-    if (!flags.github && (flags.apply || (flags.preReceive === undefined && !flags.prePush))) {
+    if (flags.apply && !flags.github)
+      throw usage('--apply goes with --github.', 'Add --github; the hooks need no --apply.');
+    if (!flags.github && flags.preReceive === undefined && !flags.prePush) {
       throw usage(
         'There is nothing to protect.',
         'Pass --github (with --apply to act), --pre-receive=BARE_REPO or --pre-push.',
       );
     }
     const report = await (await load.protect()).protect(invocation, flags);
+    if (flags.github && !flags.apply) {
+      invocation.reporter.info(
+        'Nothing on GitHub is changed without --apply. The ruleset on names needs an Enterprise plan.',
+      );
+    }
     return {
       document: report,
       text: () => renderProtection(report),

@@ -28,6 +28,7 @@ ${SOURCES[hook]}
 updates=$(printf '%s\\n' "$updates" | grep -E ' (${TAG_REFS}|${CLAIM_REFS})')
 [ -n "$updates" ] || exit 0
 known=$(existing) || exit 1
+well_formed=" $(printf '%s\\n' "$updates" | sed 's|^.* refs/[^/]*/||' | grep -E "$pattern" | tr '\\n' ' ')"
 
 status=0
 refuse() {
@@ -37,13 +38,14 @@ refuse() {
 
 while read -r old new ref; do
   name=\${ref#refs/*/}
-  [ "$old" != "$new" ] || continue
+  # The client states the old id, and git deletes a ref even if that is all zeros too.
   case $new in *[!0]*) ;; *) refuse 'a release is never deleted. Yank it instead.'; continue ;; esac
+  [ "$old" != "$new" ] || continue
   case $old in *[!0]*) refuse 'a release is never moved. Release a new version instead.'; continue ;; esac
-  if ! printf '%s\\n' "$name" | grep -Eq "$pattern"; then
-    refuse 'a tag is <component>/v<X.Y.Z>[-<channel>.<N>]+<AA>, and there is no "latest".'
-    continue
-  fi
+  case $well_formed in
+    *" $name "*) ;;
+    *) refuse 'a tag is <component>/v<X.Y.Z>[-<channel>.<N>]+<AA>, and there is no "latest".'; continue ;;
+  esac
   # Only a tag and its ${CLAIM_REFS} ref, on one object, may share a version.
   holder=$(printf '%s\\n' "$known" | awk -v ref="$ref" -v id="$new" -v version="\${name%%+*}" '
     { other = $2; sub("^refs/[^/]*/", "", other); sub("[+].*", "", other) }
@@ -52,6 +54,19 @@ while read -r old new ref; do
     refuse "that version is taken by $holder."
     continue
   fi
+  case $ref in
+    ${CLAIM_REFS}*+*) refuse 'a claim names a version without its suffix.'; continue ;;
+    ${TAG_REFS}*)
+      if ! git rev-parse --quiet --verify "$new^{commit}" >/dev/null 2>&1; then
+        refuse 'a release is a tag on a commit.'
+        continue
+      fi
+      own=$(git cat-file tag "$new" 2>/dev/null | sed -n '3s/^tag //p')
+      if [ "\${own:-$name}" != "$name" ]; then
+        refuse "that is the tag object of $own. Make a new tag instead."
+        continue
+      fi ;;
+  esac
   known="$known
 $new $ref"
 done <<END

@@ -1,7 +1,7 @@
 import { chmod, lstat, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { ReleaseError } from '@orb/core';
-import { hooksDirectory, isBareRepository } from '@orb/git';
+import { hooksDirectory, isBareRepository, tryGit } from '@orb/git';
 import { HOOK_MARK, type HookName, hookScript } from './hook-script';
 
 export interface InstalledHook {
@@ -10,8 +10,7 @@ export interface InstalledHook {
   readonly outcome: 'installed' | 'updated' | 'unchanged';
 }
 
-/** Installs a hook where git will look for it. It replaces only a hook of ours. */
-export async function installHook(repository: string, hook: HookName): Promise<InstalledHook> {
+async function checkRepository(repository: string, hook: HookName): Promise<void> {
   if (hook === 'pre-receive' && !(await isBareRepository(repository))) {
     throw new ReleaseError(
       'not-a-repository',
@@ -19,17 +18,55 @@ export async function installHook(repository: string, hook: HookName): Promise<I
       "Give --pre-receive the server's repository folder.",
     );
   }
-  const path = join(await hooksDirectory(repository), hook);
-  const script = hookScript(hook);
-  const present = await lstat(path).catch(() => undefined);
-  const current = present?.isFile() ? await readFile(path, 'utf8') : '';
-  if (present && !current.includes(HOOK_MARK)) {
+  if ((await tryGit(repository, ['rev-parse', '--git-dir'])).stderr.includes('not a git repo')) {
+    throw new ReleaseError(
+      'not-a-repository',
+      `${repository} is not in a git checkout.`,
+      'Run this in the clone that is to get the hook.',
+    );
+  }
+  // There the hook would refuse the ordinary tags of every other repository on this machine.
+  const setting = await tryGit(repository, ['config', '--show-scope', '--path', 'core.hooksPath']);
+  const [, scope, folder = ''] = /^(global|system)\t(.*)/.exec(setting.stdout.toString()) ?? [];
+  if (!isAbsolute(folder)) return;
+  throw new ReleaseError(
+    'shared-hooks',
+    `Git's ${scope} core.hooksPath makes all repositories share the hooks in ${folder}.`,
+    'Give this one a folder of its own with `git config core.hooksPath DIR`, then run this again.',
+  );
+}
+
+/** `undefined` where nothing has that name, and empty for what cannot be read. */
+async function contentOf(path: string): Promise<string | undefined> {
+  if (!(await lstat(path).catch(() => undefined))) return undefined;
+  return readFile(path, 'utf8').catch(() => '');
+}
+
+/** A hook that only has ours pasted into it is still its author's. */
+function isForeign(content: string | undefined): content is string {
+  return content !== undefined && content.split('\n')[1] !== HOOK_MARK;
+}
+
+/**
+ * Installs a hook where git will look for it. It replaces only a hook of ours, and goes beside
+ * someone else's once that one calls it.
+ */
+export async function installHook(repository: string, hook: HookName): Promise<InstalledHook> {
+  await checkRepository(repository, hook);
+  const usual = join(await hooksDirectory(repository), hook);
+  const beside = `${hook}.orb-release`;
+  const occupant = await contentOf(usual);
+  const path =
+    isForeign(occupant) && occupant.includes(beside) ? join(dirname(usual), beside) : usual;
+  const current = await contentOf(path);
+  if (isForeign(current)) {
     throw new ReleaseError(
       'hook-exists',
       `${path} is someone else's hook, and is left as it is.`,
-      `Move it aside, run this again, rename ours to ${hook}.orb-release, and have yours pass its input and arguments to that.`,
+      `Have it pass its input to \`"$(dirname "$0")/${beside}" "$@" || exit\`, then run this again to install ours under that name.`,
     );
   }
+  const script = hookScript(hook);
   await mkdir(dirname(path), { recursive: true });
   const partial = `${path}.${process.pid}.partial`;
   await writeFile(partial, script);
@@ -38,6 +75,6 @@ export async function installHook(repository: string, hook: HookName): Promise<I
   return {
     hook,
     path,
-    outcome: !present ? 'installed' : current === script ? 'unchanged' : 'updated',
+    outcome: current === undefined ? 'installed' : current === script ? 'unchanged' : 'updated',
   };
 }
