@@ -1,5 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ReleaseError } from '@orb/core';
 import { type Repository, readConfig } from './repository';
@@ -23,6 +22,8 @@ export async function taggerIdentity(cwd: string): Promise<string> {
   );
 }
 
+type Setting = readonly [key: string, value: string];
+
 /** Without a terminal nobody can type a passphrase, so nothing may ask for one. */
 const UNATTENDED = {
   GPG_TTY: undefined,
@@ -34,15 +35,33 @@ const UNATTENDED = {
 const UNATTENDED_SIGNING_MS = 30_000;
 
 /**
+ * gpg's agent outlives us and can show a prompt on a screen of its own, whatever our environment
+ * says. In loopback mode it asks gpg instead, which in batch mode fails. Git passes gpg no options,
+ * hence the script. A program of another name may not know these two, and has only the time limit.
+ */
+async function unattendedGpg(settings: readonly Setting[], folder: string): Promise<Setting[]> {
+  const program =
+    settings.findLast(([key]) => /^gpg\.(openpgp\.)?program$/.test(key))?.[1] ?? 'gpg';
+  if (!/(^|\/)gpg2?$/.test(program)) return [];
+  const script = join(folder, 'unattended-gpg');
+  const quoted = `'${program.replaceAll("'", `'\\''`)}'`;
+  await writeFile(script, `#!/bin/sh\nexec ${quoted} --batch --pinentry-mode=loopback "$@"\n`, {
+    mode: 0o755,
+  });
+  return [['gpg.program', script]];
+}
+
+/**
  * `git tag --sign` knows every kind of key but always makes a ref. So it runs in a throwaway
  * repository that shares our objects and our signing configuration.
  */
 async function signTag(repository: Repository, tag: NewTag): Promise<string> {
   const cwd = repository.root;
-  const settings = [...(await readConfig(cwd))].filter(([key]) =>
+  const settings: Setting[] = [...(await readConfig(cwd))].filter(([key]) =>
     /^(user|committer|gpg)\./.test(key),
   );
-  const scratch = await mkdtemp(join(tmpdir(), 'orb-release-sign-'));
+  // Not the system's temporary folder, where scripts may be forbidden to run.
+  const scratch = await mkdtemp(join(repository.gitDirectory, 'orb-release-sign-'));
   try {
     const format = tag.commit.length === 64 ? 'sha256' : 'sha1';
     const attended = process.stdin.isTTY;
@@ -54,6 +73,7 @@ async function signTag(repository: Repository, tag: NewTag): Promise<string> {
       ...elsewhere,
       GIT_OBJECT_DIRECTORY: join(repository.gitDirectory, 'objects'),
     };
+    if (!attended) settings.push(...(await unattendedGpg(settings, scratch)));
     const config = settings.flatMap(([key, value]) => ['-c', `${key}=${value}`]);
     const command = ['tag', '--sign', '--cleanup=verbatim', '--file=-', '--', tag.name, tag.commit];
     const result = await tryGit(cwd, [...config, ...command], {
@@ -66,7 +86,7 @@ async function signTag(repository: Repository, tag: NewTag): Promise<string> {
       result.status === 0 &&
       (await git(cwd, ['rev-parse', `refs/tags/${tag.name}`], { env })).trim();
     // Some versions of git write an unsigned tag, and succeed, when ssh-keygen fails.
-    if (id && (await git(cwd, ['cat-file', 'tag', id])).endsWith('-----\n')) return id;
+    if (id && /\n-----END [A-Z ]+-----\n$/.test(await git(cwd, ['cat-file', 'tag', id]))) return id;
     throw new ReleaseError(
       'signing-failed',
       `The tag could not be signed: ${result.stderr}`,
