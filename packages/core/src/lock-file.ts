@@ -19,7 +19,7 @@ const release = v.pipe(
     version: v.string(),
     tag: v.string(),
     commit: commitSchema,
-    files: v.array(fileRecordSchema),
+    files: v.pipe(v.array(fileRecordSchema), v.minLength(1, 'must name a file')),
   }),
   v.check(
     ({ component, tag }) => parseTag(tag)?.component === component,
@@ -30,8 +30,15 @@ const release = v.pipe(
 const schema = v.object({
   formatVersion: v.literal(1),
   orbRelease: v.string(),
-  sources: v.array(source),
-  releases: v.array(release),
+  sources: v.pipe(v.array(source), v.minLength(1, 'must name a destination')),
+  releases: v.pipe(
+    v.array(release),
+    v.minLength(1, 'must name a release'),
+    v.check(
+      (releases) => new Set(releases.map(({ component }) => component)).size === releases.length,
+      'must name each component once',
+    ),
+  ),
 });
 
 /** The bill of one orb release. */

@@ -23,23 +23,56 @@ export function renderVerified(report: VerifyReport, cwd: string): string {
   );
 }
 
-/** Findings that share a kind and a remedy share its one statement. */
-export function renderAudit({ findings, tags }: AuditReport): string {
-  const groups = new Map<string, AuditReport['findings'][number][]>();
+/** A longer run of one warning is cut short, so that it does not bury the others. */
+const LONGEST_RUN = 50;
+const SAMPLES = 5;
+
+type Finding = AuditReport['findings'][number];
+
+function groupsOf(
+  findings: readonly Finding[],
+  keyOf: (finding: Finding) => string,
+): [Finding, ...Finding[]][] {
+  const groups = new Map<string, [Finding, ...Finding[]]>();
   for (const finding of findings) {
-    const key = `${finding.severity} ${finding.kind} ${finding.remedy}`;
-    groups.set(key, [...(groups.get(key) ?? []), finding]);
+    const group = groups.get(keyOf(finding));
+    if (group) group.push(finding);
+    else groups.set(keyOf(finding), [finding]);
   }
-  const blocks = [...groups.values()].map((group) =>
-    group.flatMap(({ severity, kind, message, remedy }, index) => [
-      `${(severity === 'error' ? colour.red : colour.yellow)(`${severity}[${kind}]:`)} ${safeLines(message)}`,
-      ...(index === group.length - 1 ? [`  ${safeLines(remedy)}`] : []),
-    ]),
+  return [...groups.values()];
+}
+
+function findingLines(group: readonly [Finding, ...Finding[]]): string[] {
+  const [{ severity, kind, remedy }] = group;
+  const label = (severity === 'error' ? colour.red : colour.yellow)(`${severity}[${kind}]:`);
+  const isCut = severity === 'warning' && group.length > LONGEST_RUN;
+  return [
+    ...(isCut ? group.slice(0, SAMPLES) : group).map(
+      ({ message }) => `${label} ${safeLines(message)}`,
+    ),
+    ...(isCut ? [`${label} and ${group.length - SAMPLES} more, which --json lists.`] : []),
+    `  ${safeLines(remedy)}`,
+  ];
+}
+
+/** Findings that share a kind and a remedy share its one statement. Errors come last, in view. */
+export function renderAudit({ findings, tags, verified }: AuditReport): string {
+  const warnings = findings.filter(({ severity }) => severity === 'warning');
+  const errors = findings.filter(({ severity }) => severity === 'error');
+  const tally = (some: readonly Finding[], noun: string): string => {
+    const kinds = groupsOf(some, ({ kind }) => kind).map(
+      (group) => `${group.length} ${group[0].kind}`,
+    );
+    return plural(some.length, noun) + (kinds.length > 1 ? ` (${kinds.join(', ')})` : '');
+  };
+  const deep = verified === null ? '' : `, ${plural(verified, 'release')} verified`;
+  return paragraphs(
+    ...groupsOf(
+      [...warnings, ...errors],
+      ({ severity, kind, remedy }) => `${severity} ${kind} ${remedy}`,
+    ).map(findingLines),
+    [`${plural(tags, 'tag')}${deep}: ${tally(errors, 'error')}, ${tally(warnings, 'warning')}.`],
   );
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
-  return paragraphs(...blocks, [
-    `${plural(tags, 'tag')}: ${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}.`,
-  ]);
 }
 
 export function renderProtection({ hooks, rulesets, applied, repository }: ProtectReport): string {
@@ -51,6 +84,8 @@ export function renderProtection({ hooks, rulesets, applied, repository }: Prote
     ...steps.map(
       ({ name, outcome, reason }) => `${name}: ${outcome}${reason ? `. ${safeLines(reason)}` : ''}`,
     ),
-    `Tags and releases of ${repository} ${applied.enforced ? 'can no longer change' : 'are not yet fully protected'}.`,
+    applied.enforced
+      ? `No tag of ${repository} can change, nor any release that is published from now on.`
+      : `Tags and releases of ${repository} are not yet fully protected.`,
   ]);
 }

@@ -21,6 +21,7 @@ export function renderList({ releases }: ListReport): string {
 export function renderChangelog({ component, releases }: Changelog): string {
   return paragraphs(
     [`# ${escapeMarkdown(component)}`],
+    releases.length === 0 ? ['No releases.'] : [],
     ...releases.flatMap(({ tag, date, yanked, notes }) => [
       [`## ${escapeMarkdown(tag.slice(component.length + 1))} (${date.slice(0, 10)})`],
       yanked === null ? [] : [`**Yanked:** ${escapeMarkdown(yanked)}`],

@@ -1,21 +1,14 @@
-import {
-  type Reason,
-  channelOf,
-  compareVersions,
-  findBaseline,
-  formatVersion,
-  hasCode,
-  renderNotes,
-} from '@orb/core';
+import { type Reason, formatVersion, hasCode, renderNotes } from '@orb/core';
 import { commitGraph } from '@orb/git';
 import { findComponent, readCatalog } from '../catalog';
 import type { Component } from '../component';
-import { yankReason } from '../inspect/verify';
+import { yankReason } from '../inspect/yanked';
 import { type TagRef, readTagMessage } from '../records/release-tags';
 import { writeNotes } from '../steps/content';
 import type { Workspace } from '../workspace';
 import { knownHistory, knownTags } from './known-tags';
 import { releaseDate } from './list';
+import { notesBase } from './notes-base';
 
 export interface Changelog {
   readonly formatVersion: 1;
@@ -28,12 +21,6 @@ export interface Changelog {
     yanked: string | null;
     notes: string;
   }[];
-}
-
-function ancestorsOf(graph: ReadonlyMap<string, readonly string[]>, commit: string): Set<string> {
-  const found = new Set([commit]);
-  for (const next of found) for (const parent of graph.get(next) ?? []) found.add(parent);
-  return found;
 }
 
 /** The component as it is today or, if it was since removed, as it was at its last tag. */
@@ -59,7 +46,10 @@ export async function changelog(
   fetch: boolean | undefined,
 ): Promise<Changelog> {
   const { trees, repository } = workspace;
-  const tags = await knownTags(workspace, await knownHistory(workspace, fetch), name);
+  const known = await knownTags(workspace, await knownHistory(workspace, fetch), name);
+  const tags = await Promise.all(
+    known.map(async (tag) => ({ ...tag, date: await releaseDate(workspace, tag) })),
+  );
   const last = tags.at(-1);
   const component = last && (await findAnyComponent(workspace, name, last));
   const graph = await commitGraph(
@@ -67,19 +57,13 @@ export async function changelog(
     tags.map((tag) => tag.commit),
   );
 
-  async function notesFromHistory(tag: TagRef): Promise<string> {
+  async function notesFromHistory(tag: (typeof tags)[number]): Promise<string> {
     if (!component)
       return renderNotes(
         [],
         [{ kind: 'unknown', chain: [name], detail: 'no crate of that name was found' }],
       );
-    const reachable = ancestorsOf(graph, tag.commit);
-    const earlier = tags
-      .filter(
-        (other) => reachable.has(other.commit) && compareVersions(other.version, tag.version) < 0,
-      )
-      .map((other) => ({ ...other, position: other.position ?? 0 }));
-    const base = findBaseline(earlier, channelOf(tag.version))?.commit;
+    const base = notesBase(graph, tags, tag);
     // The crate may not have existed under this name yet, or its manifest may have been broken.
     const compare = async (from: string): Promise<Reason[]> =>
       component.rules.compare(trees.at(from), trees.at(tag.commit)).catch((error: unknown) => {
@@ -99,7 +83,7 @@ export async function changelog(
     releases.push({
       version: formatVersion(tag.version),
       tag: tag.name,
-      date: await releaseDate(workspace, tag),
+      date: tag.date,
       yanked: yankReason(workspace, tag.name),
       notes: (await readTagMessage(workspace, tag))?.notes ?? (await notesFromHistory(tag)),
     });

@@ -1,5 +1,5 @@
-import { compareVersions, formatVersion, highest } from '@orb/core';
-import { listCommits, uncommittedPaths } from '@orb/git';
+import { formatVersion } from '@orb/core';
+import { git, listCommits, records, uncommittedPaths } from '@orb/git';
 import type { Workspace } from '../workspace';
 import { knownHistory, knownTags } from './known-tags';
 
@@ -14,7 +14,16 @@ export interface Description {
   readonly dirty: boolean;
 }
 
-/** A version string for a build of HEAD, from the component's nearest tag. */
+/** Those of the commits that are in the history of none of the others. */
+async function latestOf(root: string, commits: readonly string[]): Promise<Set<string>> {
+  if (commits.length < 2) return new Set(commits);
+  return new Set(records(await git(root, ['merge-base', '--independent', ...new Set(commits)])));
+}
+
+/**
+ * A version string for a build of HEAD, from the component's last tag. Where merged branches each
+ * have one the highest counts, so that merging a hotfix does not take the version down.
+ */
 export async function describe(
   workspace: Workspace,
   component: string,
@@ -22,10 +31,12 @@ export async function describe(
 ): Promise<Description> {
   const { root, head } = workspace.repository;
   const tags = await knownTags(workspace, await knownHistory(workspace, fetch), component);
-  const nearest = highest(
-    tags.filter((tag) => tag.position !== undefined),
-    (a, b) => (b.position ?? 0) - (a.position ?? 0) || compareVersions(a.version, b.version),
+  const reachable = tags.filter((tag) => tag.position !== undefined);
+  const frontier = await latestOf(
+    root,
+    reachable.map((tag) => tag.commit),
   );
+  const nearest = reachable.findLast((tag) => frontier.has(tag.commit));
   const distance = (await listCommits(root, nearest ? [head, `^${nearest.commit}`] : [head]))
     .length;
   const dirty = (await uncommittedPaths(root)).some(({ tracked }) => tracked);

@@ -1,16 +1,16 @@
 import { dirname, resolve } from 'node:path';
-import { type FileRecord, type LockedRelease, parseLockFile } from '@orb/core';
+import { type FileRecord, type LockedRelease, oneLine, parseLockFile } from '@orb/core';
 import type { DestinationAddress } from '@orb/publish';
 import { artifactStem } from '../build/artifact-names';
 import { type OpenDestination, openAddress, openDestinations } from '../destinations';
 import { readDocument } from '../documents';
-import { yankReason } from '../inspect/verify';
+import { yankReason } from '../inspect/yanked';
 import { findWorkspaceRoot, readOptions } from '../options/nx-json';
 import type { Options } from '../options/schema';
 import { findOfficialTag } from '../records/official-tag';
 import type { Invocation, Workspace } from '../workspace';
 import { fetchFiles } from './fetch-files';
-import { lockRelease } from './lock';
+import { lockRelease } from './lock-release';
 
 export interface DownloadArguments {
   readonly out: string;
@@ -31,7 +31,7 @@ async function download(
 ): Promise<DownloadReport> {
   for (const { tag } of releases) {
     const reason = yankReason(invocation, tag);
-    if (reason !== null) invocation.reporter.warn(`${tag} is yanked: ${reason}`);
+    if (reason !== null) invocation.reporter.warn(`${tag} is yanked: ${oneLine(reason)}`);
   }
   const wanted = releases.flatMap(({ tag, folder, files }) =>
     files.map((file) => ({ ...file, tag, folder })),
@@ -99,6 +99,13 @@ export async function downloadLock(
     source.type === 'directory'
       ? openAddress(invocation, { ...source, path: resolve(dirname(path), source.path) })
       : openAddress(invocation, source, isKnownHost(source, invocation, options));
+  const hasToken = Boolean(invocation.env.GITHUB_TOKEN ?? invocation.env.GH_TOKEN);
+  for (const source of hasToken && from === undefined ? lock.sources : []) {
+    if (source.type !== 'github' || isKnownHost(source, invocation, options)) continue;
+    invocation.reporter.warn(
+      `${oneLine(source.apiUrl)} gets no token, since only the lock file names it. Set GITHUB_API_URL to it if it needs one.`,
+    );
+  }
   const sources = await (from === undefined
     ? Promise.all(lock.sources.map(open))
     : mirror(invocation, from));

@@ -1,14 +1,15 @@
-import { chmod, lstat, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import type { Stats } from 'node:fs';
+import { chmod, lstat, mkdir, mkdtemp, rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import {
   type FileRecord,
   ReleaseError,
   type Reporter,
   checksumDifferences,
+  oneLine,
   toFailure,
 } from '@orb/core';
 import { saveStream } from '@orb/publish';
-import { Readable } from 'node:stream';
 import type { OpenDestination } from '../destinations';
 import { isProgram } from '../steps/artifacts';
 
@@ -48,21 +49,47 @@ async function fetchFile(
       const bytes = upTo(file.size, await release.open(file.name), (count) =>
         progress.advance(count),
       );
-      const { sha256 } = await saveStream(Readable.from(bytes), path);
+      const { sha256, size } = await saveStream(bytes, path);
+      if (size > file.size) throw new Error(`${file.name} is longer than its ${file.size} bytes`);
       const [difference] = checksumDifferences([file], [{ name: file.name, sha256 }]);
       if (difference) throw new Error(difference);
-      progress.finish();
-      for (const failure of failures) reporter.warn(`${file.tag}: ${failure}`);
-      return await chmod(path, (await isProgram(path)) ? 0o755 : 0o644);
+      if (size < file.size) throw new Error(`${file.name} has ${size} bytes, not ${file.size}`);
     } catch (error) {
-      failures.push(`${label}: ${toFailure(error).message}`);
+      failures.push(oneLine(`${label}: ${toFailure(error).message}`, 1000));
+      continue;
+    } finally {
+      progress.finish();
     }
+    for (const failure of failures) reporter.warn(`${file.tag}: ${failure}`);
+    return chmod(path, (await isProgram(path)) ? 0o755 : 0o644);
   }
   throw new ReleaseError(
     'download-failed',
     [`No source gave the right bytes for ${file.name} of ${file.tag}.`, ...failures].join('\n'),
     'Nothing was written. Check the source and its credentials, or name a copy of it with --from=DIR.',
   );
+}
+
+/** Refuses whatever would lead a file out of `out`, onto another, or stop the moves halfway. */
+async function checkTargets(files: readonly WantedFile[], out: string): Promise<void> {
+  const inUse = (cause: string): ReleaseError =>
+    new ReleaseError('folder-in-use', cause, 'Remove it, or give --out another folder.');
+  const statOf = (path: string): Promise<Stats | undefined> => lstat(path).catch(() => undefined);
+  const paths = new Set<string>();
+  for (const { folder, name } of files) {
+    const path = join(out, folder, name);
+    if (paths.size === paths.add(path.normalize('NFC').toLowerCase()).size) {
+      throw new ReleaseError(
+        'duplicate-artifact',
+        `Two of the files would both be ${path}.`,
+        'Names must differ by more than case. Download each release on its own, by its tag.',
+      );
+    }
+    if (folder !== '' && (await statOf(dirname(path)))?.isDirectory() === false)
+      throw inUse(`${dirname(path)} is not a plain folder.`);
+    if ((await statOf(path))?.isDirectory())
+      throw inUse(`${path} is a folder, where a file must go.`);
+  }
 }
 
 /** Fetches and checks every file first; only then does any of them appear in `out`. */
@@ -72,25 +99,9 @@ export async function fetchFiles(
   out: string,
   reporter: Reporter,
 ): Promise<string[]> {
+  await checkTargets(files, out);
   const targets = files.map(({ folder, name }) => join(out, folder, name));
-  if (new Set(targets).size < targets.length) {
-    throw new ReleaseError(
-      'duplicate-artifact',
-      'Two of the files would get one path.',
-      'Make the lock file again.',
-    );
-  }
-  for (const folder of new Set(targets.map((target) => dirname(target)))) {
-    // A link that someone left in the folder must not lead a file out of it.
-    if (folder !== out && (await lstat(folder).catch(() => undefined))?.isDirectory() === false) {
-      throw new ReleaseError(
-        'folder-in-use',
-        `${folder} is not a plain folder.`,
-        'Remove it, or give --out another folder.',
-      );
-    }
-  }
-  await mkdir(out, { recursive: true });
+  const created = await mkdir(out, { recursive: true });
   const staging = await mkdtemp(join(out, '.download-'));
   try {
     for (const [index, file] of files.entries())
@@ -102,5 +113,7 @@ export async function fetchFiles(
     return targets;
   } finally {
     await rm(staging, { recursive: true, force: true });
+    // Only an empty folder goes, so that a failure does not leave what looks like a result.
+    if (created !== undefined) await rmdir(out).catch(() => undefined);
   }
 }

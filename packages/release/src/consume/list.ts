@@ -1,6 +1,7 @@
 import { TAG_REFS, channelOf, formatVersion, isStable } from '@orb/core';
 import { type Signature, listCommits, refsContaining, resolveCommit } from '@orb/git';
-import { signatureOf, yankReason } from '../inspect/verify';
+import { signatureOf } from '../inspect/verify';
+import { yankReason } from '../inspect/yanked';
 import { parseOrbRelease } from '../options/plan-request';
 import { type TagRef, readObjectText } from '../records/release-tags';
 import type { Workspace } from '../workspace';

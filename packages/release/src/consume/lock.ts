@@ -1,73 +1,35 @@
 import {
+  CLAIM_REFS,
   type LockFile,
   type LockedRelease,
   ReleaseError,
-  checksumDifferences,
-  claimRef,
+  TAG_REFS,
   compareVersions,
-  formatVersion,
   highest,
+  isChannel,
+  isComponentName,
   isOrbRelease,
   isStableOrOn,
+  parseTag,
 } from '@orb/core';
-import { type OpenDestination, openDestinations } from '../destinations';
-import { checkFiles } from '../inspect/check-files';
-import { checkAgainstClaim, checkOwnName } from '../inspect/tampered-tags';
-import { yankReason } from '../inspect/verify';
-import { type TagRef, groupBy, readTagMessage, releaseTags } from '../records/release-tags';
+import { openDestinations } from '../destinations';
+import { claimedName } from '../inspect/tampered-tags';
+import { yankReason } from '../inspect/yanked';
+import { type TagRef, groupBy, releaseTags } from '../records/release-tags';
 import { type Synced, syncWithRemote } from '../records/sync';
 import type { Workspace } from '../workspace';
+import { lockRelease } from './lock-release';
 
-function tampered(tag: TagRef, problems: readonly string[]): ReleaseError {
-  return new ReleaseError(
-    'verify-failed',
-    `${tag.name} is not as it was released:\n${problems.join('\n')}`,
-    'Run `orb-release audit --deep`.',
-  );
-}
-
-/** A release's files as its tag pins them; for a tag that pins nothing, as they are published now. */
-export async function lockRelease(
-  workspace: Workspace,
-  destinations: readonly OpenDestination[],
-  synced: Synced,
-  tag: TagRef,
-): Promise<LockedRelease> {
-  const claim = synced.official.get(claimRef(tag));
-  const moved = claim
-    ? await checkAgainstClaim(workspace, synced, { ...tag, ...claim })
-    : await checkOwnName(workspace, tag);
-  if (moved.length > 0)
-    throw tampered(
-      tag,
-      moved.map(({ message }) => message),
-    );
-  const message = await readTagMessage(workspace, tag);
-  const locked = {
-    component: tag.component,
-    version: formatVersion(tag.version),
-    tag: tag.name,
-    commit: tag.commit,
-  };
-  for (const { store } of destinations) {
-    const release = await store.published(tag.name);
-    if (!release) continue;
-    const record = message && (await release.record());
-    if (record && checksumDifferences(message.files, record.files).length === 0)
-      return { ...locked, files: record.files };
-    const { files, problems } = await checkFiles(tag, message?.files, release);
-    if (problems.length > 0) throw tampered(tag, problems);
-    if (!message)
-      workspace.reporter.warn(
-        `${tag.name} pins no checksums, so its files are taken as they are published now.`,
-      );
-    return { ...locked, files: [...files] };
+/** Deleted tags count too, so that deleting the newest cannot slip an older release into the bill. */
+async function everReleased(workspace: Workspace, synced: Synced): Promise<TagRef[]> {
+  const { official } = synced;
+  const tags = releaseTags(official);
+  const ids = new Set(tags.map(({ id }) => id));
+  for (const claim of releaseTags(official, CLAIM_REFS).filter(({ id }) => !ids.has(id))) {
+    const name = await claimedName(workspace, synced, claim);
+    if (!official.has(TAG_REFS + name)) tags.push({ ...claim, ...parseTag(name) });
   }
-  throw new ReleaseError(
-    'unpublished',
-    `No destination holds the files of ${tag.name}.`,
-    `Run \`orb-release publish --tag=${tag.name}\`, or yank it.`,
-  );
+  return tags;
 }
 
 /** The bill of an orb release: each component's newest release with that suffix that is not yanked. */
@@ -83,11 +45,22 @@ export async function lock(
       'Give two capital letters, as in `orb-release lock KK`.',
     );
   }
+  if (prerelease !== undefined && !isChannel(prerelease)) {
+    throw new ReleaseError(
+      'usage',
+      `"${prerelease}" is not a prerelease channel.`,
+      'Give its name, as in --prerelease=beta.',
+    );
+  }
   const synced = await syncWithRemote(workspace);
   const destinations = await openDestinations(workspace);
   const releases: LockedRelease[] = [];
   const absent: string[] = [];
-  for (const [component, tags] of groupBy(releaseTags(synced.official), (tag) => tag.component)) {
+  // Old tags such as `tool/a-branch/v1.0.0` read as releases, but not of any component.
+  const released = (await everReleased(workspace, synced)).filter((tag) =>
+    isComponentName(tag.component),
+  );
+  for (const [component, tags] of groupBy(released, (tag) => tag.component)) {
     const eligible = tags.filter(
       (tag) =>
         tag.orbRelease === orbRelease &&

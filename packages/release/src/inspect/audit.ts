@@ -1,13 +1,14 @@
-import { ReleaseError, TAG_REFS, claimRef, didYouMean, requireTag } from '@orb/core';
+import { ReleaseError, TAG_REFS, didYouMean } from '@orb/core';
 import { commitGraph, refsUnder } from '@orb/git';
 import { readObjectText, releaseTags } from '../records/release-tags';
 import { syncWithRemote } from '../records/sync';
 import { heldReleases } from '../steps/held';
 import type { Workspace } from '../workspace';
 import { type Finding, warningFinding } from './finding';
-import { publishedReleases } from './published-releases';
+import { listShelves, publishedReleases } from './published-releases';
 import { tamperedTags } from './tampered-tags';
 import { untidyTags } from './untidy-tags';
+import { yankReason } from './yanked';
 
 export interface AuditArguments {
   readonly deep?: boolean | undefined;
@@ -19,6 +20,8 @@ export interface AuditReport {
   readonly formatVersion: 1;
   readonly ok: boolean;
   readonly tags: number;
+  /** With --deep, how many releases had their files read and found sound. */
+  readonly verified: number | null;
   readonly findings: readonly Finding[];
 }
 
@@ -26,7 +29,9 @@ export interface AuditReport {
 function parseSince(since: string | undefined): number {
   if (since === undefined) return -Infinity;
   const time = /^\d{4}-\d\d-\d\d($|T)/.test(since) ? Date.parse(since) : NaN;
-  if (!Number.isNaN(time)) return time / 1000;
+  // JavaScript reads the 31st of February as a day in March.
+  const day = since.slice(0, 10);
+  if (!Number.isNaN(time) && new Date(day).toISOString().startsWith(day)) return time / 1000;
   throw new ReleaseError(
     'usage',
     `"${since}" is not a date.`,
@@ -36,8 +41,10 @@ function parseSince(since: string | undefined): number {
 
 export async function audit(workspace: Workspace, input: AuditArguments): Promise<AuditReport> {
   const since = parseSince(input.since);
+  // Files are published after their tag, so in this order a release under way never looks deleted.
+  const shelves = await listShelves(workspace);
   const synced = await syncWithRemote(workspace);
-  const { official, local } = synced;
+  const { official } = synced;
   const held = await heldReleases(workspace);
   const tags = refsUnder(official, TAG_REFS);
   const times = new Map(
@@ -48,16 +55,25 @@ export async function audit(workspace: Workspace, input: AuditArguments): Promis
     ),
   );
   const timeOf = (tag: string): number => times.get(tag) ?? Infinity;
+  const oldestFirst = releaseTags(official).sort((a, b) => timeOf(a.name) - timeOf(b.name));
   const graph = await commitGraph(
     workspace.repository.root,
-    releaseTags(official).map((tag) => tag.commit),
+    oldestFirst.map((tag) => tag.commit),
   );
-  const claimed = (name: string): boolean => official.has(claimRef(requireTag(name)));
+  const isYanked = (name: string): boolean => yankReason(workspace, name) !== null;
+  const deep = input.deep === true;
+  const published = await publishedReleases(
+    workspace,
+    official,
+    oldestFirst.toReversed(),
+    shelves,
+    deep,
+  );
 
   const all = [
     ...(await tamperedTags(workspace, synced, held)),
-    ...(await publishedReleases(workspace, official, claimed, input.deep === true)),
-    ...untidyTags(official, local, graph, timeOf),
+    ...published.findings,
+    ...untidyTags(synced, oldestFirst, { graph, timeOf, isYanked }),
     ...held.map(({ name }) =>
       warningFinding(
         'not-pushed',
@@ -88,5 +104,6 @@ export async function audit(workspace: Workspace, input: AuditArguments): Promis
     ...all.filter((finding) => finding.severity === 'warning' && timeOf(finding.tag) >= since),
   ];
   const ok = !findings.some((finding) => input.strict || finding.severity === 'error');
-  return { formatVersion: 1, ok, tags: tags.length, findings };
+  const verified = deep ? published.verified : null;
+  return { formatVersion: 1, ok, tags: tags.length, verified, findings };
 }

@@ -4,16 +4,17 @@ import {
   type FileRecord,
   LIMITS,
   RECORD_FILE,
-  ReleaseError,
-  type ReleaseRecord,
   SUMS_FILE,
   checksumDifferences,
   checksumLine,
   hasCode,
+  isSafeFileName,
+  messageOf,
   oneLine,
 } from '@orb/core';
 import { type PublishedRelease, checksumFileName, hashStream } from '@orb/publish';
 import type { TagRef } from '../records/release-tags';
+import { readStoredRecord, recordProblems } from './check-record';
 
 export interface FileCheck {
   /** The artifacts as they are stored now. */
@@ -23,35 +24,119 @@ export interface FileCheck {
   readonly compared: number;
 }
 
-async function readSmallText(release: PublishedRelease, name: string): Promise<string> {
-  async function* bounded(): AsyncGenerator<Buffer> {
-    let size = 0;
-    for await (const chunk of (await release.open(name)) as AsyncIterable<Buffer>) {
-      if ((size += chunk.length) > LIMITS.documentBytes) return;
-      yield chunk;
+/** Reads a release's files, and keeps what is wrong with them. */
+class Inspection {
+  readonly problems: string[] = [];
+
+  constructor(
+    private readonly release: PublishedRelease,
+    readonly names: ReadonlySet<string>,
+  ) {}
+
+  async hash(names: readonly string[]): Promise<FileRecord[]> {
+    const files: FileRecord[] = [];
+    for (const name of names) {
+      const digest = await this.read(name, hashStream);
+      if (digest) files.push({ name, ...digest });
+    }
+    return files;
+  }
+
+  text(name: string): Promise<string | undefined> {
+    async function* bounded(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+      let size = 0;
+      for await (const chunk of chunks) {
+        yield chunk;
+        if ((size += chunk.length) > LIMITS.documentBytes) return;
+      }
+    }
+    return this.read(name, (chunks) => text(bounded(chunks)));
+  }
+
+  /** A name can be listed and yet be no file, as a dangling link is. */
+  private async read<T>(
+    name: string,
+    consume: (chunks: AsyncIterable<Buffer>) => Promise<T>,
+  ): Promise<T | undefined> {
+    if (!this.names.has(name)) return undefined;
+    // For a tag that pins nothing, the names come straight from the host.
+    if (!isSafeFileName(name)) {
+      this.problems.push(`${JSON.stringify(oneLine(name))} is not a plain file name`);
+      return undefined;
+    }
+    try {
+      return await consume(await this.release.open(name));
+    } catch (error) {
+      if (!hasCode(error, 'file-missing', 'unsafe-name')) throw error;
+      this.problems.push(messageOf(error));
+      return undefined;
     }
   }
-  return text(bounded());
 }
 
-function recordProblems(
-  tag: TagRef,
-  record: ReleaseRecord,
-  files: readonly FileRecord[],
-): string[] {
-  const resized = files.filter(({ name, size }) =>
-    record.files.some((file) => file.name === name && file.size !== size),
-  );
-  return [
-    ...(record.tag === tag.name && record.component === tag.component
-      ? []
-      : [`is that of ${oneLine(record.tag)}`]),
-    ...(record.commit === tag.commit
-      ? []
-      : [`names commit ${record.commit}, but the tag is on ${tag.commit}`]),
-    ...checksumDifferences(record.files, files),
-    ...resized.map(({ name }) => `gives another size for ${name}`),
-  ].map((problem) => `${RECORD_FILE} ${problem}`);
+/** The tag fixes which files there are, and every byte of the artifacts and the checksum files. */
+async function checkPinned(stored: Inspection, pinned: readonly Checksum[]): Promise<FileRecord[]> {
+  const { names, problems } = stored;
+  const artifacts = pinned.map(({ name }) => name);
+  const checksumFiles = new Map([
+    ...pinned.map((file) => [checksumFileName(file.name), checksumLine(file)] as const),
+    [SUMS_FILE, pinned.map(checksumLine).join('')],
+  ]);
+  const expected = new Set([...artifacts, ...checksumFiles.keys(), RECORD_FILE]);
+  for (const name of expected) if (!names.has(name)) problems.push(`${name} is missing`);
+  for (const name of names) if (!expected.has(name)) problems.push(`${oneLine(name)} was added`);
+
+  const files = await stored.hash(artifacts);
+  const present = pinned.filter(({ name }) => files.some((file) => file.name === name));
+  problems.push(...checksumDifferences(present, files));
+  for (const [name, content] of checksumFiles) {
+    if (((await stored.text(name)) ?? content) !== content)
+      problems.push(`${name} does not match the tag`);
+  }
+  return files;
+}
+
+/** Other tools write a bare digest, capitals, a `*` for binary mode, or a path before the name. */
+function parseChecksums(content: string | undefined): Checksum[] {
+  const lines = content?.matchAll(/^([0-9a-f]{64})(?:[ \t]+\*?(?:.*\/)?(.*))?$/gim) ?? [];
+  return [...lines].map(([, sha256 = '', name = '']) => ({ name, sha256: sha256.toLowerCase() }));
+}
+
+/** With no checksums in the tag, the files can only be held against those stored beside them. */
+async function checkUnpinned(
+  stored: Inspection,
+  recorded: readonly Checksum[],
+): Promise<{ files: FileRecord[]; compared: number }> {
+  const { names, problems } = stored;
+  const stated = parseChecksums(await stored.text(SUMS_FILE)).map((line) => ({
+    ...line,
+    source: SUMS_FILE,
+  }));
+  const artifacts: string[] = [];
+  for (const source of [...names].sort()) {
+    if (source === RECORD_FILE || source === SUMS_FILE) continue;
+    if (!source.endsWith('.sha256') || recorded.some(({ name }) => name === source)) {
+      artifacts.push(source);
+      continue;
+    }
+    const own = source.slice(0, -'.sha256'.length);
+    const lines = parseChecksums(await stored.text(source));
+    if (lines.length === 0) problems.push(`${oneLine(source)} holds no checksum`);
+    for (const { name, sha256 } of lines) {
+      const isOwn = name === '' || (lines.length === 1 && names.has(own));
+      stated.push({ name: isOwn ? own : name, sha256, source });
+    }
+  }
+
+  const files = await stored.hash(artifacts);
+  for (const { name, sha256, source } of stated) {
+    const file = files.find((candidate) => candidate.name === name);
+    if (!names.has(name)) problems.push(oneLine(`${name} is missing, though ${source} names it`));
+    else if (file && file.sha256 !== sha256)
+      problems.push(oneLine(`${source} does not match ${name}`));
+  }
+  const covered = new Set([...stated, ...recorded].map(({ name }) => name));
+  return { files, compared: files.filter(({ name }) => covered.has(name)).length };
 }
 
 /**
@@ -63,42 +148,19 @@ export async function checkFiles(
   pinned: readonly Checksum[] | undefined,
   release: PublishedRelease,
 ): Promise<FileCheck> {
-  const names = new Set(await release.names());
-  const isCompanion = (name: string): boolean =>
-    name === RECORD_FILE ||
-    name === SUMS_FILE ||
-    (name.endsWith('.sha256') && names.has(name.slice(0, -'.sha256'.length)));
-  const files: FileRecord[] = [];
-  for (const name of [...names].sort()) {
-    if (!isCompanion(name)) files.push({ name, ...(await hashStream(await release.open(name))) });
+  const stored = new Inspection(release, new Set(await release.names()));
+  const { problems } = stored;
+  const { record, damage } = await readStoredRecord(release);
+  const { files, compared } = pinned
+    ? { files: await checkPinned(stored, pinned), compared: pinned.length }
+    : await checkUnpinned(stored, record?.files ?? []);
+  if (damage !== undefined) problems.push(damage);
+  else if (record) problems.push(...recordProblems(tag, record, pinned ?? files));
+  else if (stored.names.has(RECORD_FILE)) problems.push(`${RECORD_FILE} is not a file`);
+  for (const { name, size, sha256 } of record?.files ?? []) {
+    if (files.some((file) => file.sha256 === sha256 && file.size !== size))
+      problems.push(`${RECORD_FILE} gives another size for ${name}`);
   }
-
-  const problems = pinned ? checksumDifferences(pinned, files) : [];
-  const record = await release.record().catch((error: unknown) => {
-    if (!(error instanceof ReleaseError) || !hasCode(error, 'invalid-document', 'too-large'))
-      throw error;
-    problems.push(error.message);
-    return undefined;
-  });
-  if (record) problems.push(...recordProblems(tag, record, files));
-
-  const sums = names.has(SUMS_FILE) ? await readSmallText(release, SUMS_FILE) : undefined;
-  let compared = 0;
-  for (const file of files) {
-    const own = checksumFileName(file.name);
-    if (pinned || record || sums !== undefined || names.has(own)) compared++;
-    if (names.has(own) && !(await readSmallText(release, own)).startsWith(file.sha256))
-      problems.push(`${own} does not match ${file.name}`);
-    if (sums !== undefined && !sums.includes(pinned ? checksumLine(file) : file.sha256))
-      problems.push(`${SUMS_FILE} does not match ${file.name}`);
-  }
-  const companions = pinned
-    ? [RECORD_FILE, SUMS_FILE, ...pinned.map(({ name }) => checksumFileName(name))]
-    : [];
-  problems.push(
-    ...companions.filter((name) => !names.has(name)).map((name) => `${name} is missing`),
-  );
-  if (pinned && sums !== undefined && sums.split('\n').length > files.length + 1)
-    problems.push(`${SUMS_FILE} lists other files too`);
+  if (!pinned && files.length === 0) problems.push('it holds no artifact');
   return { files, problems, compared };
 }

@@ -1,145 +1,163 @@
-import { existsSync } from 'node:fs';
-import { sep } from 'node:path';
-import { ReleaseError, TAG_REFS, hasCode, parseTag } from '@orb/core';
+import { ReleaseError, TAG_REFS, type TagMessage, claimRef, hasCode, parseTag } from '@orb/core';
 import type { Refs } from '@orb/git';
 import { type OpenDestination, openDestinations } from '../destinations';
-import { type TagRef, readTagMessage, releaseTags } from '../records/release-tags';
+import { type TagRef, readTagMessage } from '../records/release-tags';
 import type { Workspace } from '../workspace';
+import { readStoredRecord, recordProblems } from './check-record';
+import { isMeantFor, isOutOfReach } from './expected-places';
 import { type Finding, errorFinding, warningFinding } from './finding';
-import { verifyTag, yankReason } from './verify';
+import { restoreCommand } from './tampered-tags';
+import { verifyTag } from './verify';
+import { yankReason } from './yanked';
 
-interface Shelf {
+/** A record costs two of GitHub's 1,000 requests an hour, so older tags rest on their claims. */
+const RECORDS_READ_ON_GITHUB = 100;
+
+export interface Shelf {
   readonly destination: OpenDestination;
-  readonly published: ReadonlySet<string>;
+  /** `undefined` where this clone cannot see it. */
+  readonly published: ReadonlySet<string> | undefined;
 }
 
-/** A folder inside the checkout belongs to the clone that released; a fresh clone cannot judge it. */
-function isOutOfReach({ repository }: Workspace, { address }: OpenDestination): boolean {
-  return (
-    address.type === 'directory' &&
-    address.path.startsWith(repository.root + sep) &&
-    !existsSync(address.path)
+export async function listShelves(workspace: Workspace): Promise<Shelf[]> {
+  const shelves: Shelf[] = [];
+  for (const destination of await openDestinations(workspace)) {
+    const published = isOutOfReach(workspace, destination)
+      ? undefined
+      : new Set(await destination.store.publishedTags());
+    shelves.push({ destination, published });
+  }
+  return shelves;
+}
+
+/** Lost or damaged files may be past repair. Yanking owns up to that, and leaves only a warning. */
+function unlessYanked(workspace: Workspace, finding: Finding): Finding {
+  if (yankReason(workspace, finding.tag) === null) return finding;
+  const remedy = 'It is yanked, so nothing more is needed. --since hides old warnings.';
+  return warningFinding(finding.kind, finding.tag, finding.message, remedy);
+}
+
+function damaged(workspace: Workspace, tag: TagRef, problems: readonly string[]): Finding[] {
+  const remedy = 'Put the original files back from another destination, or yank the release.';
+  return problems.map((problem) =>
+    unlessYanked(workspace, errorFinding('verify-failed', tag.name, problem, remedy)),
   );
 }
 
-function deleted(name: string, evidence: string): Finding {
-  return errorFinding(
-    'tag-deleted',
-    name,
-    `${name} is gone, though ${evidence}.`,
-    'Push it again from a clone that has it, then run `orb-release protect`.',
-  );
+/** `commit` is the one that its published record names. */
+function restoreRemedy(workspace: Workspace, name: string, commit: string | undefined): string {
+  const otherwise = commit
+    ? `, or else run \`${restoreCommand(workspace, commit, TAG_REFS + name)}\``
+    : '';
+  return `Push the original from a clone that has it${otherwise}. Then run \`orb-release protect\`.`;
 }
 
-async function checkTag(
+function deleted(workspace: Workspace, name: string, evidence: string, commit?: string): Finding {
+  const message = `${name} is gone, though ${evidence}.`;
+  return errorFinding('tag-deleted', name, message, restoreRemedy(workspace, name, commit));
+}
+
+/** A release's own record says what its tag was, even if the claim was changed with the tag. */
+async function checkRecord(
   workspace: Workspace,
-  official: Refs,
-  shelves: readonly Shelf[],
+  { store }: OpenDestination,
   tag: TagRef,
+  message: TagMessage | undefined,
   deep: boolean,
 ): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  const message = await readTagMessage(workspace, tag);
-  if (message?.previousTag && !official.has(TAG_REFS + message.previousTag)) {
-    findings.push(deleted(message.previousTag, `${tag.name} names it as the release before`));
+  const release = await store.published(tag.name);
+  if (!release) return [];
+  const { record, damage } = await readStoredRecord(release);
+  if (record && record.commit !== tag.commit) {
+    const moved = `${tag.name} is on commit ${tag.commit.slice(0, 8)}, but was published from ${record.commit.slice(0, 8)}.`;
+    const remedy = restoreRemedy(workspace, tag.name, record.commit);
+    return [errorFinding('tag-moved', tag.name, moved, remedy)];
   }
-  const yanked = yankReason(workspace, tag.name) !== null;
-  const holding = shelves.filter(({ published }) => published.has(tag.name));
-  for (const { destination } of shelves.filter((shelf) => !holding.includes(shelf))) {
-    if (!message?.destinations.includes(destination.address.type)) continue;
-    const remedy = `Run \`orb-release publish --tag=${tag.name}\`. If its files are lost, yank it.`;
-    findings.push(
-      (yanked ? warningFinding : errorFinding)(
-        'unpublished',
-        tag.name,
-        `${tag.name} is tagged, but not published at ${destination.label}.`,
-        remedy,
-      ),
-    );
-  }
+  if (!message || deep) return [];
+  const problems = record
+    ? recordProblems(tag, record, message.files)
+    : [damage ?? 'release.json is missing'];
+  return damaged(
+    workspace,
+    tag,
+    problems.map((problem) => `${release.location}: ${problem}`),
+  );
+}
 
-  const [first] = holding;
-  if (!first) return findings;
-  if (deep) {
-    const { problems } = await verifyTag(
-      workspace,
-      holding.map(({ destination }) => destination),
-      tag,
-      message,
-    );
-    const remedy = 'Put the original files back from another destination, or yank the release.';
-    findings.push(
-      ...problems.map((problem) =>
-        (yanked ? warningFinding : errorFinding)('verify-failed', tag.name, problem, remedy),
-      ),
-    );
+/** Releases that a destination holds, and whose tag is gone. */
+async function orphans(workspace: Workspace, official: Refs, shelf: Shelf): Promise<Finding[]> {
+  const { store, label } = shelf.destination;
+  const findings: Finding[] = [];
+  for (const name of shelf.published ?? []) {
+    const release =
+      parseTag(name) && !official.has(TAG_REFS + name) && (await store.published(name));
+    if (!release) continue;
+    const { record } = await readStoredRecord(release);
+    findings.push(deleted(workspace, name, `${label} holds its release`, record?.commit));
   }
   return findings;
 }
 
-/** Where the host keeps no claims, a release's own record is the evidence of what its tag was. */
-async function checkRecord(
-  official: Refs,
-  { destination }: Shelf,
-  name: string,
-): Promise<Finding[]> {
-  const ref = official.get(TAG_REFS + name);
-  const record = await (
-    await destination.store.published(name)
-  )
-    ?.record()
-    .catch((error: unknown) => {
-      if (hasCode(error, 'invalid-document')) return undefined;
-      throw error;
-    });
-  if (!record || record.commit === ref?.commit) return [];
-  if (!ref) return [deleted(name, `${destination.label} holds its release`)];
-  const message = `${name} is on commit ${ref.commit.slice(0, 8)}, but was published from ${record.commit.slice(0, 8)}.`;
-  return [
-    errorFinding(
-      'tag-moved',
-      name,
-      message,
-      'Restore the original from a clone that has it, or yank it.',
-    ),
-  ];
-}
-
-/** Holds the tags against what the destinations hold. `claimed` tags need no record to vouch for them. */
+/** Holds the tags, newest first, against what the destinations hold. */
 export async function publishedReleases(
   workspace: Workspace,
   official: Refs,
-  claimed: (tag: string) => boolean,
+  tags: readonly TagRef[],
+  shelves: readonly Shelf[],
   deep: boolean,
-): Promise<Finding[]> {
+): Promise<{ findings: Finding[]; verified: number }> {
   const findings: Finding[] = [];
-  const shelves: Shelf[] = [];
-  for (const destination of await openDestinations(workspace)) {
-    if (isOutOfReach(workspace, destination)) {
-      workspace.reporter.warn(
-        `${destination.label} does not exist in this clone, so no release was looked for there.`,
-      );
-    } else {
-      shelves.push({ destination, published: new Set(await destination.store.publishedTags()) });
-    }
-  }
-  for (const tag of releaseTags(official)) {
-    try {
-      findings.push(...(await checkTag(workspace, official, shelves, tag, deep)));
-    } catch (error) {
+  const unseen = new Set<string>();
+  let verified = 0;
+  for (const shelf of shelves) findings.push(...(await orphans(workspace, official, shelf)));
+
+  for (const [age, tag] of tags.entries()) {
+    const { name } = tag;
+    const message = await readTagMessage(workspace, tag).catch((error: unknown) => {
       if (
         !(error instanceof ReleaseError) ||
         !hasCode(error, 'invalid-tag-message', 'unknown-format')
       )
         throw error;
-      findings.push(errorFinding('unreadable-tag', tag.name, error.message, error.remedy));
+      const finding = errorFinding('unreadable-tag', name, error.message, error.remedy);
+      findings.push(unlessYanked(workspace, finding));
+      return undefined;
+    });
+    if (message?.previousTag && !official.has(TAG_REFS + message.previousTag))
+      findings.push(
+        deleted(workspace, message.previousTag, `${name} names it as the release before`),
+      );
+
+    const restsOnClaim = message && official.has(claimRef(tag)) && age >= RECORDS_READ_ON_GITHUB;
+    const holding: OpenDestination[] = [];
+    for (const { destination, published } of shelves) {
+      const { address, label, store } = destination;
+      const isOwed = isMeantFor(message, destination);
+      if (!published) {
+        if (isOwed || deep) unseen.add(label);
+        // The listing is older than the tags, so what it lacks is asked for by name.
+      } else if (published.has(name) || (isOwed && (await store.published(name)))) {
+        holding.push(destination);
+        if (deep || address.type === 'directory' || !restsOnClaim)
+          findings.push(...(await checkRecord(workspace, destination, tag, message, deep)));
+      } else if (isOwed) {
+        const cause = `${name} is tagged, but not published at ${label}.`;
+        const remedy = `Run \`orb-release publish --tag=${name}\`. If its files are lost, yank it.`;
+        findings.push(unlessYanked(workspace, errorFinding('unpublished', name, cause, remedy)));
+      }
     }
+    if (!deep || holding.length === 0) continue;
+    const { problems } = await verifyTag(workspace, holding, tag, message);
+    // A problem with the signature does not name its release.
+    const named = problems.map((problem) =>
+      problem.includes(name) ? problem : `${name}: ${problem}`,
+    );
+    findings.push(...damaged(workspace, tag, named));
+    if (problems.length === 0) verified++;
   }
-  for (const shelf of shelves) {
-    for (const name of shelf.published) {
-      if (parseTag(name) && !claimed(name))
-        findings.push(...(await checkRecord(official, shelf, name)));
-    }
-  }
-  return findings;
+  for (const label of unseen)
+    workspace.reporter.warn(
+      `${label} does not exist in this clone, so no release was looked for there.`,
+    );
+  return { findings, verified };
 }

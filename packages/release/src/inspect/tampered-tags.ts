@@ -1,27 +1,45 @@
-import { CLAIM_REFS, TAG_REFS, claimRef, oneLine, parseTag } from '@orb/core';
+import { CLAIM_REFS, TAG_REFS, claimRef, oneLine, parseTag, versionKey } from '@orb/core';
 import { refsUnder } from '@orb/git';
 import { type TagRef, readObjectText, releaseTags } from '../records/release-tags';
 import type { Synced } from '../records/sync';
 import { type Workspace, remoteOf } from '../workspace';
 import { type Finding, errorFinding } from './finding';
 
-function restore(workspace: Workspace, id: string, ref: string): string {
-  const remote = remoteOf(workspace);
-  return remote ? `git push --force ${remote} ${id}:${ref}` : `git update-ref ${ref} ${id}`;
+/** Names come from the remote and may hold `;` or `$(`, and the remedy is a command to paste. */
+function shellWord(word: string): string {
+  return /^[\w@/.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
-/** A claim keeps the original tag object, and so proves what its tag was. */
-export async function checkAgainstClaim(
+export function restoreCommand(workspace: Workspace, id: string, ref: string): string {
+  const remote = remoteOf(workspace);
+  return remote
+    ? `git push --force ${remote} ${shellWord(`${id}:${ref}`)}`
+    : `git update-ref ${shellWord(ref)} ${id}`;
+}
+
+/** The name of the tag that a claim was made for. A claim on a bare commit does not state one. */
+export async function claimedName(
   workspace: Workspace,
   { official }: Synced,
   claim: TagRef,
+): Promise<string> {
+  const { tagName = '' } = await readObjectText(workspace, claim.id);
+  const candidates = tagName
+    ? [parseTag(tagName)]
+    : releaseTags(official).filter(({ id }) => id === claim.id);
+  return candidates.find((tag) => tag && versionKey(tag) === versionKey(claim))?.name ?? claim.name;
+}
+
+/** A claim keeps the original tag object, and so proves what its tag was. */
+async function checkAgainstClaim(
+  workspace: Workspace,
+  synced: Synced,
+  claim: TagRef,
 ): Promise<Finding[]> {
-  const { tagName } = await readObjectText(workspace, claim.id);
-  // The name comes from the remote, and the remedy is a command to paste.
-  const name = tagName !== undefined && /^[\w@/.+-]+$/.test(tagName) ? tagName : claim.name;
-  const now = official.get(TAG_REFS + name);
+  const name = await claimedName(workspace, synced, claim);
+  const now = synced.official.get(TAG_REFS + name);
   if (now?.id === claim.id) return [];
-  const remedy = `Restore it with \`${restore(workspace, claim.id, TAG_REFS + name)}\`, then run \`orb-release protect\`.`;
+  const remedy = `Restore it with \`${restoreCommand(workspace, claim.id, TAG_REFS + name)}\`, then run \`orb-release protect\`.`;
   const was = `tag object ${claim.id.slice(0, 8)} on commit ${claim.commit.slice(0, 8)}`;
   return [
     now
@@ -36,7 +54,7 @@ export async function checkAgainstClaim(
 }
 
 /** A tag object states its own name, so one that was put under another name shows. */
-export async function checkOwnName(workspace: Workspace, tag: TagRef): Promise<Finding[]> {
+async function checkOwnName(workspace: Workspace, tag: TagRef): Promise<Finding[]> {
   const { tagName } = await readObjectText(workspace, tag.id);
   if (tag.id === tag.commit || tagName === tag.name) return [];
   const message = `${tag.name} points at the tag object of ${oneLine(tagName ?? 'another tag')}.`;
@@ -45,13 +63,13 @@ export async function checkOwnName(workspace: Workspace, tag: TagRef): Promise<F
       'tag-moved',
       tag.name,
       message,
-      'Restore the original from a clone that has it, or yank it.',
+      `Push the original from a clone that has it, or else run \`${restoreCommand(workspace, tag.commit, TAG_REFS + tag.name)}\`.`,
     ),
   ];
 }
 
 /** Where one ref of this clone is not what the remote has. */
-export function checkAgainstLocal(
+function checkAgainstLocal(
   workspace: Workspace,
   { official, local }: Synced,
   ref: string,
@@ -64,8 +82,22 @@ export function checkAgainstLocal(
   const message = theirs
     ? `${ref} is ${ours.id.slice(0, 8)} here, but ${theirs.id.slice(0, 8)} on ${remote}.`
     : `${ref} is in this clone, but not on ${remote}: it was deleted there, or never pushed.`;
-  const remedy = `If this clone is right, run \`${restore(workspace, ours.id, ref)}\`; if not, \`git update-ref -d ${ref}\`.`;
+  const remedy = `If this clone is right, run \`${restoreCommand(workspace, ours.id, ref)}\`; if not, \`git update-ref -d ${shellWord(ref)}\`.`;
   return [errorFinding(theirs ? 'tag-mismatch' : 'tag-only-local', name, message, remedy)];
+}
+
+/** The evidence in refs that one tag is not what was released. */
+export async function tamperingWith(
+  workspace: Workspace,
+  synced: Synced,
+  tag: TagRef,
+): Promise<Finding[]> {
+  const claim = synced.official.get(claimRef(tag));
+  return [
+    ...(claim ? await checkAgainstClaim(workspace, synced, { ...tag, ...claim }) : []),
+    ...(await checkOwnName(workspace, tag)),
+    ...checkAgainstLocal(workspace, synced, TAG_REFS + tag.name, tag.name),
+  ];
 }
 
 /** The evidence in refs that a release tag was moved or deleted. */
@@ -78,13 +110,13 @@ export async function tamperedTags(
   const tags = releaseTags(synced.official);
   const fromRemote = await Promise.all([
     ...claims.map((claim) => checkAgainstClaim(workspace, synced, claim)),
-    ...tags
-      .filter((tag) => synced.official.get(claimRef(tag)) === undefined)
-      .map((tag) => checkOwnName(workspace, tag)),
+    ...tags.map((tag) => checkOwnName(workspace, tag)),
   ]);
   const fromClone = [TAG_REFS, CLAIM_REFS].flatMap((prefix) =>
     refsUnder(synced.local, prefix)
-      .filter(([name, { id }]) => parseTag(name) && !held.some((tag) => tag.id === id))
+      // A tag that is no release and was never pushed is its owner's business.
+      .filter(([name]) => parseTag(name) ?? synced.official.has(prefix + name))
+      .filter(([, { id }]) => !held.some((tag) => tag.id === id))
       .flatMap(([name]) => checkAgainstLocal(workspace, synced, prefix + name, name)),
   );
   return [...fromRemote.flat(), ...fromClone];

@@ -8,8 +8,16 @@ import {
 } from '@orb/core';
 import { type Refs, refsUnder } from '@orb/git';
 import { BRANCH_REFS } from '../records/release-branches';
-import { type TagRef, groupBy, releaseTags } from '../records/release-tags';
+import { type TagRef, groupBy } from '../records/release-tags';
+import type { Synced } from '../records/sync';
 import { type Finding, warningFinding } from './finding';
+
+export interface HistoryFacts {
+  /** Each commit with its parents, parents first. */
+  readonly graph: ReadonlyMap<string, readonly string[]>;
+  timeOf(tag: string): number;
+  isYanked(tag: string): boolean;
+}
 
 const KEEP =
   'Leave it, since a pushed tag is never deleted. `orb-release protect` refuses new ones, and --since hides old ones.';
@@ -66,10 +74,10 @@ function duplicateFindings(tags: readonly TagRef[]): Finding[] {
 }
 
 /** A hotfix on an older branch is no step down: only a higher version in a tag's own history is. */
-function stepDownFindings(
-  tags: readonly TagRef[],
-  graph: ReadonlyMap<string, readonly string[]>,
-): Finding[] {
+function stepDownFindings(tags: readonly TagRef[], { graph, timeOf }: HistoryFacts): Finding[] {
+  // A lightweight tag has only its commit's date, so on one commit only annotated tags have an order.
+  const follows = (tag: TagRef, other: TagRef): boolean =>
+    other.id !== other.commit && timeOf(tag.name) > timeOf(other.name);
   const findings: Finding[] = [];
   for (const own of groupBy(tags, (tag) => tag.component).values()) {
     if (own.length === 1) continue;
@@ -82,8 +90,9 @@ function stepDownFindings(
         if (other && other !== peak && (!peak || compareNumbers(other.version, peak.version) > 0))
           peak = other;
       }
-      const before = peak;
+      const inherited = peak;
       for (const tag of byCommit.get(commit) ?? []) {
+        const before = peak && follows(tag, peak) ? peak : inherited;
         if (before && compareNumbers(tag.version, before.version) < 0) {
           const message = `${tag.component} went down from ${formatNumbers(before.version)} (${before.name}) to ${formatNumbers(tag.version)} (${tag.name}).`;
           findings.push(
@@ -103,17 +112,15 @@ function stepDownFindings(
   return findings;
 }
 
-/** What breaks the naming policy without breaking a release. `graph` lists parents first. */
+/** What breaks the naming policy without breaking a release. */
 export function untidyTags(
-  official: Refs,
-  local: Refs,
-  graph: ReadonlyMap<string, readonly string[]>,
-  timeOf: (tag: string) => number,
+  { official, local }: Synced,
+  oldestFirst: readonly TagRef[],
+  facts: HistoryFacts,
 ): Finding[] {
-  const oldestFirst = releaseTags(official).sort((a, b) => timeOf(a.name) - timeOf(b.name));
   return [
     ...nameFindings(official, local),
-    ...duplicateFindings(oldestFirst),
-    ...stepDownFindings(oldestFirst, graph),
+    ...duplicateFindings(oldestFirst.filter(({ name }) => !facts.isYanked(name))),
+    ...stepDownFindings(oldestFirst, facts),
   ];
 }

@@ -1,11 +1,13 @@
-import { type FileRecord, TAG_REFS, type TagMessage, claimRef } from '@orb/core';
+import { type FileRecord, type TagMessage, checksumDifferences, plural } from '@orb/core';
 import { type Signature, checkSignature } from '@orb/git';
 import { type OpenDestination, openDestinations } from '../destinations';
 import { findOfficialTag } from '../records/official-tag';
 import { type TagRef, readObjectText, readTagMessage } from '../records/release-tags';
 import type { Workspace } from '../workspace';
 import { checkFiles } from './check-files';
-import { checkAgainstClaim, checkAgainstLocal, checkOwnName } from './tampered-tags';
+import { isMeantFor, isOutOfReach } from './expected-places';
+import { tamperingWith } from './tampered-tags';
+import { yankReason } from './yanked';
 
 export interface VerifyReport {
   readonly formatVersion: 1;
@@ -25,14 +27,10 @@ export async function signatureOf(workspace: Workspace, tag: TagRef): Promise<Si
   return checkSignature(workspace.repository.root, workspace.gitConfig, tag.id);
 }
 
-export function yankReason({ options }: Pick<Workspace, 'options'>, tag: string): string | null {
-  return Object.hasOwn(options.yanked, tag) ? (options.yanked[tag] ?? null) : null;
-}
-
 const SIGNATURE_DOUBTS = {
   bad: 'The signature is bad.',
   untrusted: 'The signature is good, but its key is not trusted here.',
-  unchecked: 'The tag is signed, but the key to check that is not here.',
+  unchecked: 'The tag is signed, but the key or the program to check that is not here.',
 };
 
 /** Checks a tag's files at every destination that has them, and its signature. */
@@ -46,19 +44,23 @@ export async function verifyTag(
   const problems: string[] = [];
   const warnings: string[] = [];
   const checked: { location: string; files: readonly FileRecord[] }[] = [];
-  for (const { store, label } of destinations) {
-    const release = await store.published(tag.name);
+  for (const destination of destinations) {
+    const release = await destination.store.published(tag.name);
     if (!release) {
-      warnings.push(`${label} does not hold this release.`);
+      const isOwed = isMeantFor(message, destination) && !isOutOfReach(workspace, destination);
+      (isOwed ? problems : warnings).push(`${destination.label} does not hold this release.`);
       continue;
     }
+    const { location } = release;
     const { files, problems: found, compared } = await checkFiles(tag, message?.files, release);
-    checked.push({ location: release.location, files });
-    problems.push(...found.map((problem) => `${release.location}: ${problem}`));
-    if (files.length === 0) problems.push(`${release.location} holds no artifact.`);
+    problems.push(...found.map((problem) => `${location}: ${problem}`));
+    const [first] = checked;
+    checked.push({ location, files });
     if (message) continue;
+    if (first && checksumDifferences(first.files, files).length > 0)
+      problems.push(`${location} and ${first.location} hold different files.`);
     warnings.push(
-      `This tag pins no checksums. ${compared} of ${files.length} files could be held against checksums stored beside them, which finds damage but not a file that was swapped together with its checksum.`,
+      `This tag pins no checksums. ${compared} of ${plural(files.length, 'file')} could be held against checksums stored beside them, which finds damage but not a file that was swapped together with its checksum.`,
     );
   }
   if (checked.length === 0) problems.push('No destination holds its files, so nothing was proved.');
@@ -82,7 +84,7 @@ export async function verifyTag(
     signature,
     checked,
     problems,
-    warnings,
+    warnings: [...new Set(warnings)],
   };
 }
 
@@ -92,12 +94,7 @@ export async function verify(
   requireSignature: boolean | undefined,
 ): Promise<VerifyReport> {
   const { tag, synced } = await findOfficialTag(workspace, name);
-  const claim = synced.official.get(claimRef(tag));
-  const tampering = [
-    ...(claim ? await checkAgainstClaim(workspace, synced, { ...tag, ...claim }) : []),
-    ...(await checkOwnName(workspace, tag)),
-    ...checkAgainstLocal(workspace, synced, TAG_REFS + tag.name, tag.name),
-  ].map((finding) => finding.message);
+  const tampering = (await tamperingWith(workspace, synced, tag)).map(({ message }) => message);
   const message = await readTagMessage(workspace, tag);
   const report = await verifyTag(
     workspace,

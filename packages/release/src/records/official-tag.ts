@@ -1,6 +1,6 @@
 import { ReleaseError, TAG_REFS, claimRef, didYouMean, requireTag } from '@orb/core';
 import { type Workspace, remoteOf } from '../workspace';
-import { type TagRef, releaseTags } from './release-tags';
+import { type TagRef, readObjectText, releaseTags } from './release-tags';
 import { type Synced, syncTag } from './sync';
 
 /**
@@ -16,12 +16,22 @@ export async function findOfficialTag(
   const ref = synced.official.get(TAG_REFS + wanted.name);
   if (ref) return { tag: { ...wanted, ...ref }, synced };
   const remote = remoteOf(workspace);
+  const absent = `There is no tag ${wanted.name}${remote ? ` on ${remote}` : ''}`;
+  const claim = synced.official.get(claimRef(wanted));
+  const claimed = claim && (await readObjectText(workspace, claim.id)).tagName;
+  if (claimed === wanted.name) {
+    throw new ReleaseError(
+      'unknown-tag',
+      `${absent}: it was released, and has been deleted.`,
+      '`orb-release audit` gives the command that restores it.',
+    );
+  }
   const others = releaseTags(synced.local).map((tag) => tag.name);
   throw new ReleaseError(
     'unknown-tag',
-    `There is no tag ${wanted.name}${remote ? ` on ${remote}` : ''}.`,
+    `${absent}.`,
     others.includes(wanted.name)
       ? 'It exists in this clone only. Push it, or run `orb-release release` if --no-push made it.'
-      : `${didYouMean(wanted.name, others)}\`orb-release list\` shows the releases.`,
+      : `${didYouMean(wanted.name, claimed ? [claimed] : others)}\`orb-release list\` shows the releases.`,
   );
 }
