@@ -60,6 +60,11 @@ export function peakMemory(task: Task): number {
   const report =
     "data:text/javascript,process.on('exit',()=>console.error('peak:'+process.resourceUsage().maxRSS))";
   const [program, ...args] = task.command;
-  const { output } = runOnce({ ...task, command: [program, '--import', report, ...args] });
+  // A process inherits the peak of the one that forked it, so a small shell stands between.
+  const shell = ['-c', '"$@" || exit', 'sh'];
+  const { output } = runOnce({
+    ...task,
+    command: ['sh', ...shell, program, '--import', report, ...args],
+  });
   return Number(/peak:(\d+)/.exec(output)?.[1]) / 1024;
 }

@@ -1,4 +1,4 @@
-import { type Members, listedMembers } from './members';
+import { type Members, isListed } from './members';
 import { memo } from './memo';
 import type { Package } from './package';
 import { type Reach, walkReach } from './reach';
@@ -11,7 +11,6 @@ import { type WorkspaceOptions, readWorkspaces } from './workspaces';
 export class Components {
   private all: Promise<Members> | undefined;
   private byName: Promise<ReadonlyMap<string, Package>> | undefined;
-  private readonly listed = new Map<TomlFile, Promise<ReadonlySet<string>>>();
   private readonly builds = new Map<TomlFile, Promise<WorkspaceBuild>>();
   private readonly reaches = new Map<Package, Promise<Reach>>();
 
@@ -45,10 +44,7 @@ export class Components {
   private async inPlace({ name, directory, root }: Package): Promise<Package | undefined> {
     const found = await this.revision.package(directory);
     if (found?.name !== name || found.root.path !== root.path) return undefined;
-    const listed = await memo(this.listed, found.root, () =>
-      listedMembers(this.revision, found.root),
-    );
-    return listed.has(directory) ? found : undefined;
+    return (await isListed(this.revision, found.root, directory)) ? found : undefined;
   }
 
   private async anywhere(name: string): Promise<Package | undefined> {

@@ -43,24 +43,29 @@ function segmentMatcher(segment: string): (name: string) => boolean {
   return picomatch(glob, { dot: true, nonegate: true });
 }
 
-/** The folders that match a pattern. */
+/** The folders that match a pattern. With `only`, folders that cannot lead to it may be left out. */
 export async function expandGlob(
   folders: Folders,
   directory: string,
   pattern: readonly string[],
+  only?: string,
 ): Promise<string[]> {
   const [segment, ...rest] = pattern;
   if (segment === undefined) return [directory];
-  if (segment === '..') return expandGlob(folders, parentOf(directory), rest);
+  if (segment === '..') return expandGlob(folders, parentOf(directory), rest, only);
   const deep = segment === '**';
   const matches = segmentMatcher(deep ? '*' : segment);
-  const found = deep && rest.length > 0 ? [expandGlob(folders, directory, rest)] : [];
-  for (const [name, { kind }] of (await folders.open(directory)).entries) {
+  const found = deep && rest.length > 0 ? [expandGlob(folders, directory, rest, only)] : [];
+  const { entries } = await folders.open(directory);
+  const names =
+    only === undefined || rest.includes('..') ? entries.keys() : new Set(only.split('/'));
+  for (const name of names) {
+    const kind = entries.get(name)?.kind;
     // Under `**` a symlink could lead back up without end.
     if (!(kind === 'directory' || (kind === 'symlink' && !deep)) || !matches(name)) continue;
     const path = joinPath(directory, name);
     if (deep && rest.length === 0) found.push(Promise.resolve([path]));
-    found.push(expandGlob(folders, path, deep ? pattern : rest));
+    found.push(expandGlob(folders, path, deep ? pattern : rest, only));
   }
   return (await Promise.all(found)).flat();
 }

@@ -12,13 +12,27 @@ export interface Members {
 }
 
 /** The folders that the root manifest itself makes members. */
-export async function listedMembers(revision: Revision, root: TomlFile): Promise<Set<string>> {
+async function listedMembers(revision: Revision, root: TomlFile): Promise<Set<string>> {
   const { named, globs } = memberPatterns(root);
   const matched = await Promise.all(
     globs.map(({ base, pattern }) => expandGlob(revision.folders, base, pattern)),
   );
   const kept = matched.flat().filter((directory) => !isExcluded(root, directory));
   return new Set([parentOf(root.path), ...named, ...kept]);
+}
+
+/** Whether `listedMembers` would hold one folder, found without listing the others. */
+export async function isListed(
+  revision: Revision,
+  root: TomlFile,
+  directory: string,
+): Promise<boolean> {
+  const { named, globs } = memberPatterns(root);
+  if (directory === parentOf(root.path) || named.has(directory)) return true;
+  const matched = await Promise.all(
+    globs.map(({ base, pattern }) => expandGlob(revision.folders, base, pattern, directory)),
+  );
+  return matched.flat().includes(directory) && !isExcluded(root, directory);
 }
 
 /** The listed members, and those that their path dependencies of any kind imply. */

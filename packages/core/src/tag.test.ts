@@ -61,12 +61,12 @@ test('git accepts every well-formed tag as a ref', () => {
 });
 
 test('versions sort as SemVer sorts them', () => {
-  const version = fc.stringMatching(/^[01]\.[01]\.(0|2|10)(-(beta|b17|tmp)(\.(0|9|10))?)?$/);
+  const version = fc.stringMatching(/^[01]\.0\.(2|10)(-(beta|Z|9|10|1a)(\.(0|9|10|a|-)){0,2})?$/);
   const property = fc.property(version, version, (a, b) => {
     const [first, second] = [a, b].map((text) => parseTag(`c/v${text}`).version);
     expect(Math.sign(compareVersions(first, second))).toBe(semver.compare(a, b));
   });
-  fc.assert(property, { seed: 4, numRuns: 1000 });
+  fc.assert(property, { seed: 4, numRuns: 5000 });
 });
 
 test('any text is read or passed over, and long runs do not hang the patterns', () => {

@@ -1,5 +1,3 @@
-import compare from 'semver/functions/compare';
-
 /** A version without what follows `+`, which SemVer ignores. */
 export interface Version {
   readonly major: number;
@@ -11,6 +9,7 @@ export interface Version {
 
 const VERSION =
   /^(\d{1,15})\.(\d{1,15})\.(\d{1,15})(?:-([\dA-Za-z-]+(?:\.[\dA-Za-z-]+)*))?(?:\+[\dA-Za-z.-]+)?$/;
+const NUMERIC = /^\d+$/;
 
 /** Wider than SemVer: real tags end in commit hashes such as `-0123456`, with a leading zero. */
 export function parseVersion(text: string): Version | undefined {
@@ -42,12 +41,28 @@ export function compareNumbers(a: Version, b: Version): number {
   return a.major - b.major || a.minor - b.minor || a.patch - b.patch;
 }
 
-/** SemVer precedence. */
+function compareIdentifiers(a: string, b: string): number {
+  const aIsNumber = NUMERIC.test(a);
+  if (aIsNumber !== NUMERIC.test(b)) return aIsNumber ? -1 : 1;
+  return aIsNumber ? Number(a) - Number(b) : a < b ? -1 : 1;
+}
+
+/**
+ * SemVer precedence. The semver package would parse both versions again for each comparison, which
+ * shows with thousands of tags; the tests hold this against it.
+ */
 export function compareVersions(a: Version, b: Version): number {
-  return (
-    compareNumbers(a, b) ||
-    (a.prerelease === b.prerelease ? 0 : compare(formatVersion(a), formatVersion(b), true))
-  );
+  const order = compareNumbers(a, b);
+  if (order !== 0 || a.prerelease === b.prerelease) return order;
+  if (isStable(a) || isStable(b)) return isStable(a) ? 1 : -1;
+  const left = a.prerelease.split('.');
+  const right = b.prerelease.split('.');
+  for (let at = 0; at < left.length && at < right.length; at++) {
+    const difference =
+      left[at] === right[at] ? 0 : compareIdentifiers(left[at] ?? '', right[at] ?? '');
+    if (difference !== 0) return difference;
+  }
+  return left.length - right.length;
 }
 
 /** The greatest item; of equals, the first. */

@@ -5,27 +5,32 @@ import type { ObjectReader } from './object-reader';
 type Listing = ReadonlyMap<string, TreeEntry>;
 
 const EMPTY: Listing = new Map();
-const KINDS: Readonly<Record<string, EntryKind>> = {
-  '40000': 'directory',
-  '040000': 'directory',
-  '100755': 'executable',
-  '120000': 'symlink',
-  '160000': 'submodule',
-};
+const KINDS = new Map<string, EntryKind>([
+  ['40000', 'directory'],
+  ['040000', 'directory'],
+  ['100755', 'executable'],
+  ['120000', 'symlink'],
+  ['160000', 'submodule'],
+]);
+const NOT_ASCII = /[\x80-\xff]/;
 
 /** A tree object is a run of `<mode> <name>\0<binary id>`. */
 export function parseTree(content: Buffer, idBytes: number): Listing {
   const entries = new Map<string, TreeEntry>();
+  // Two calls into Buffer for the whole tree cost far less than five for each entry.
+  const text = content.toString('latin1');
+  const hex = content.toString('hex');
   for (let at = 0; at < content.length;) {
-    const space = content.indexOf(32, at);
-    const nul = content.indexOf(0, at);
+    const space = text.indexOf(' ', at);
+    const nul = text.indexOf('\0', at);
     const end = nul + 1 + idBytes;
     if (space < 0 || nul < space || end > content.length) {
       throw gitFailed('cat-file', 'a tree object is corrupt');
     }
-    entries.set(content.toString('utf8', space + 1, nul), {
-      kind: KINDS[content.toString('latin1', at, space)] ?? 'file',
-      id: content.toString('hex', nul + 1, end),
+    const name = text.slice(space + 1, nul);
+    entries.set(NOT_ASCII.test(name) ? content.toString('utf8', space + 1, nul) : name, {
+      kind: KINDS.get(text.slice(at, space)) ?? 'file',
+      id: hex.slice(2 * (nul + 1), 2 * end),
     });
     at = end;
   }

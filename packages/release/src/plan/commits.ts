@@ -1,4 +1,12 @@
-import { type Change, type InputRules, type Inputs, hasCode, parseChange } from '@orb/core';
+import {
+  type Change,
+  type InputRules,
+  type Inputs,
+  type Step,
+  hasCode,
+  parseChange,
+  stepOf,
+} from '@orb/core';
 import { type TouchedPaths, touchedPaths } from '@orb/git';
 import { readObjectText } from '../records/release-tags';
 import type { Workspace } from '../workspace';
@@ -64,4 +72,13 @@ export async function changesBetween(
     changes.push(parseChange(commit, message));
   }
   return changes;
+}
+
+/** What the commits after `base` ask for, under conventional versioning. */
+export async function stepSince(
+  workspace: Workspace,
+  rules: InputRules,
+  base: string | undefined,
+): Promise<Step> {
+  return stepOf(await changesBetween(workspace, rules, base, workspace.repository.head));
 }

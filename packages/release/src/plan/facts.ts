@@ -7,7 +7,6 @@ import {
   findBaseline,
   highest,
   isStable,
-  stepOf,
 } from '@orb/core';
 import { descendants } from '@orb/git';
 import type { Component } from '../component';
@@ -41,11 +40,8 @@ export function factsReader(
   }
 
   async function conventionalStep(component: Component, tags: readonly PlacedTag[]): Promise<Step> {
-    const { changesBetween } = await import('./commits');
-    const stable = findBaseline(tags, null);
-    return stepOf(
-      await changesBetween(workspace, component.rules, stable?.commit, repository.head),
-    );
+    const { stepSince } = await import('./commits');
+    return stepSince(workspace, component.rules, findBaseline(tags, null)?.commit);
   }
 
   return async (component) => {

@@ -1,7 +1,6 @@
 import { ReleaseError } from '@orb/core';
 import { type Workspace, remoteOf } from '../workspace';
 import { type ReleaseHistory, readHistory } from './release-tags';
-import { shallowClone, syncWithRemote } from './sync';
 
 const FETCH = 'Run the command again with --fetch.';
 
@@ -14,10 +13,10 @@ export async function readLocalHistory(
   fetch: boolean | undefined,
 ): Promise<{ history: ReleaseHistory; warnings: string[] }> {
   if (fetch) {
-    await syncWithRemote(workspace);
+    await (await import('./sync')).syncWithRemote(workspace);
     return { history: await readHistory(workspace), warnings: [] };
   }
-  if (workspace.repository.shallow) throw shallowClone(FETCH);
+  if (workspace.repository.shallow) throw (await import('./sync')).shallowClone(FETCH);
   const history = await readHistory(workspace);
   const remote = remoteOf(workspace);
   if (!remote) return { history, warnings: [] };
