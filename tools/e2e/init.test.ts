@@ -26,7 +26,7 @@ test('sets up a repository that had no Nx, and changes nothing the second time',
 
   expect(status, output).toBe(0);
   expect(output).toContain('Found 3 components: foo, foo-bar, solo\nTags end in +LL.');
-  expect(output).toMatch(/Next:\n.*orb-release plan .*\n.*nx g nx-orb-release:ci/);
+  expect(output).toMatch(/Next:\n +npx orb-release plan .*\n +npx nx g nx-orb-release:ci/);
   expect(read(repo.root, '.gitignore')).toBe(
     'node_modules\ntarget\n.nx/\n/dist/releases/\n/dist/components/\n',
   );

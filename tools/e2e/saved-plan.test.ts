@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Monorepo } from '../testing/monorepo';
+import { gitHubForTest } from '../testing/github';
+import { Monorepo, builtBy } from '../testing/monorepo';
 import type { Running } from '../testing/run';
 import { scratchDirectory, writeFiles } from '../testing/scratch';
 
@@ -27,9 +28,13 @@ async function planned(args: string, build = true): Promise<Monorepo> {
   return repo;
 }
 
-async function stepOutputs(repo: Monorepo, args: string): Promise<Record<string, string>> {
+async function stepOutputs(
+  repo: Monorepo,
+  args: string,
+  env = {},
+): Promise<Record<string, string>> {
   const file = join(scratchDirectory(), 'output');
-  await succeeds(repo.orb(args, { GITHUB_OUTPUT: file }));
+  await succeeds(repo.orb(args, { ...env, GITHUB_OUTPUT: file }));
   const lines = readFileSync(file, 'utf8').matchAll(/^(\w+)=(.*)$/gm);
   return Object.fromEntries([...lines].map(([, name, value]) => [name, value]));
 }
@@ -144,4 +149,17 @@ describe.concurrent('a saved plan', () => {
     }
     expect([repo.remote.tags(), repo.shelved()]).toEqual([[], []]);
   });
+});
+
+test('a release job that is run again finishes its own files, and has them attested', async () => {
+  const repo = Monorepo.create({ ...builtBy(), destinations: [{ type: 'github' }] });
+  const github = await gitHubForTest({ gitDirectory: repo.remote.root });
+  await succeeds(repo.orb('plan solo --out=plan.json'));
+  await succeeds(repo.orb(BUILD));
+  github.faults.add({ on: 'updateRelease', effect: { status: 400, json: { message: 'No' } } });
+  await refused(repo.orb(RELEASE, github.env), 'unpublished');
+
+  const { checksums } = await stepOutputs(repo, RELEASE, github.env);
+
+  expect(readFileSync(checksums!)).toEqual(github.assetBytes('solo/v0.0.1+KK', 'solo.sha256'));
 });

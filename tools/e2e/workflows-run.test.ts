@@ -106,10 +106,11 @@ test('an empty plan builds nothing, but finishes a release that was interrupted'
   const audit = () => start('audit', { ...MAIN, event: 'schedule' });
   expect((await audit()).results).toEqual({ audit: 'failure' });
 
-  const { results, log } = await start('main', MAIN);
+  const { results, log, attested } = await start('main', MAIN);
 
   expect(results, log).toEqual({ plan: 'success', build: 'skipped', release: 'success' });
   expect(github.published(tag)).toBeDefined();
+  expect(attested, 'files that this run did not build').toEqual([]);
   expect((await audit()).results).toEqual({ audit: 'success' });
 });
 
@@ -165,11 +166,12 @@ test('a pushed tag publishes its component alone, and builds nothing the second 
   repo.git('push', '-q', 'origin', tag);
   const push: Trigger = { event: 'push', ref: `refs/tags/${tag}` };
 
-  const { results, log } = await start('tag', push);
+  const { results, log, attested } = await start('tag', push);
 
   expect(results, log).toEqual({ plan: 'success', 'build foo': 'success', publish: 'success' });
   expect(github.releases.map((release) => release.tag)).toEqual([tag]);
   expect(github.assetBytes(tag, 'foo')!.toString()).toBe(`${tag}\n`);
+  expect(attested).toHaveLength(1);
 
   const again = await start('tag', push);
 
@@ -183,10 +185,11 @@ test('a pushed tag whose files wait in a draft is finished without a build', asy
   const tag = 'solo/v0.0.1+KK';
   await interruptRelease(repo, github);
 
-  const { results, log } = await start('tag', { event: 'push', ref: `refs/tags/${tag}` });
+  const { results, log, attested } = await start('tag', { event: 'push', ref: `refs/tags/${tag}` });
 
   expect(results, log).toEqual({ plan: 'success', build: 'skipped', publish: 'success' });
   expect(github.published(tag)).toBeDefined();
+  expect(attested, 'files that this run did not build').toEqual([]);
 });
 
 test('a prerelease is cut by hand from any branch; a private repository attests nothing', async () => {

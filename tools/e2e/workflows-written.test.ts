@@ -122,6 +122,17 @@ test.each([
   expect(printed.includes(`${source}, which a runner cannot reach`)).toBe(warns);
 });
 
+test("under Nx's wrapper, a tarball's path starts from the wrapper's installation", async () => {
+  const warns = async (source: string) => {
+    const installation = { plugins: { 'nx-orb-release': source } };
+    const text = JSON.stringify({ ...JSON.parse(nxJson({})), installation });
+    const { printed } = await written({}, { 'nx.json': text, '.nx/nxw.js': '' });
+    return printed.includes('cannot reach');
+  };
+  expect(await warns('file:../../vendor/tool.tgz')).toBe(false);
+  expect(await warns('file:../../../tool.tgz')).toBe(true);
+});
+
 test('a second run changes nothing, and an edited workflow is replaced only on request', async () => {
   const { root } = await written();
   expect((await generate(root, 'ci')).changed).toEqual([]);

@@ -27,6 +27,8 @@ export interface PublishReport {
   readonly status: 'published' | 'already-published';
   /** What this run published. */
   readonly files: readonly FileRecord[];
+  /** Whether this run built them or was given them, and did not find them at a destination. */
+  readonly fresh: boolean;
   readonly locations: readonly string[];
 }
 
@@ -64,11 +66,11 @@ async function requireUnmoved(tag: TagRef, release: PublishedRelease): Promise<v
   );
 }
 
-/** Takes the given files, or else another destination's, or else builds. */
-async function fillGaps(job: Job): Promise<void> {
+/** Takes the given files, or else another destination's, or else builds. Returns whether they are fresh. */
+async function fillGaps(job: Job): Promise<boolean> {
   const { workspace, catalog, tag, message, given } = job;
   const { found, lacking } = await findPublished(job);
-  if (lacking.length === 0) return;
+  if (lacking.length === 0) return false;
   const details = message ?? (await describeForeignTag(workspace, catalog, tag));
   const [source] = found;
   const record = given ? undefined : await source?.record();
@@ -78,7 +80,7 @@ async function fillGaps(job: Job): Promise<void> {
       tag.name,
       lacking.map((to) => () => copyRelease(workspace, tag, pinned, source, to)),
     );
-    return;
+    return false;
   }
   await withStaging(workspace, async (folder) => {
     const artifacts = given ?? (await buildTag(workspace, catalog, tag, folder));
@@ -95,16 +97,18 @@ async function fillGaps(job: Job): Promise<void> {
       ),
     );
   });
+  return true;
 }
 
-async function complete(job: Job, official: Refs): Promise<void> {
+async function complete(job: Job, official: Refs): Promise<boolean> {
   const { workspace, destinations, tag } = job;
   const attempts = ((await listAttempts(destinations)).get(tag.component) ?? []).filter(
     ({ prepared }) => prepared.tag === tag.name,
   );
   if (!job.given) await finishAttempts(workspace, destinations, official, attempts);
-  await fillGaps(job);
+  const fresh = await fillGaps(job);
   await sweepAttempts(workspace, official, attempts);
+  return fresh;
 }
 
 /** Publishes an existing tag wherever it is not yet. It builds only if no one holds the files. */
@@ -149,7 +153,7 @@ export async function publish(
   if (given) for (const release of before.found) await requireSameBytes(release, given);
   if (before.found.length === 0 && !message) await checkForeignTag(workspace, catalog, tag);
   for (const { store } of before.lacking) await store.checkAccess();
-  if (due) await complete(job, synced.official);
+  const fresh = due && (await complete(job, synced.official));
 
   const { found } = due ? await findPublished(job) : before;
   return {
@@ -158,6 +162,7 @@ export async function publish(
     tag: tag.name,
     status: due ? 'published' : 'already-published',
     files: due ? ((await found[0]?.record())?.files ?? []) : [],
+    fresh,
     locations: found.map(({ location }) => location),
   };
 }

@@ -120,9 +120,12 @@ export const releaseCommand: Command = {
     const report = await withWorkspace(invocation, 'online', (workspace) =>
       release(workspace, input),
     );
-    announceReleases(
+    await announceReleases(
       invocation.env,
-      report.releases.filter(({ status }) => status !== 'held'),
+      report.releases
+        .filter(({ status }) => status !== 'held')
+        .map(({ tag, files, status }) => ({ tag, files, fresh: status === 'released' })),
+      flags.artifacts && resolve(invocation.cwd, flags.artifacts),
     );
     return {
       document: report,
@@ -155,7 +158,7 @@ export const publishCommand: Command = {
     const report = await withWorkspace(invocation, 'online', (workspace) =>
       publish(workspace, input),
     );
-    announceReleases(invocation.env, report.status === 'published' ? [report] : []);
+    await announceReleases(invocation.env, report.status === 'published' ? [report] : []);
     return { document: report, text: () => renderPublished(report, invocation.cwd) };
   },
 };

@@ -42,6 +42,11 @@ const NX_WRAPPER = {
   nx: './nx',
 };
 
+/** The command as a person types it, who has just installed the package. */
+export function typedCommand({ run }: PackageManager): string {
+  return run.replace(/ --(no-install|silent)/, '');
+}
+
 export function hasNxWrapper(tree: Tree): boolean {
   return tree.exists(NX_WRAPPER.needs);
 }

@@ -27,14 +27,31 @@ export function announceBuilds(env: NodeJS.ProcessEnv, components: readonly Comp
   }));
 }
 
-/** `checksums` is the path of a file for the attestation action; empty if nothing was published. */
-export function announceReleases(
+export interface Announced {
+  readonly tag: string;
+  readonly files: readonly Checksum[];
+  /** False where the files came from an earlier attempt or another destination. */
+  readonly fresh: boolean;
+}
+
+/**
+ * `checksums` is the path of a file for the attestation action, or empty. Provenance says that this
+ * run built a file, so an earlier attempt's count only where `artifacts` holds their receipt.
+ */
+export async function announceReleases(
   env: NodeJS.ProcessEnv,
-  releases: readonly { readonly tag: string; readonly files: readonly Checksum[] }[],
-): void {
+  releases: readonly Announced[],
+  artifacts?: string,
+): Promise<void> {
+  const receipted =
+    env.GITHUB_OUTPUT && artifacts !== undefined && releases.some(({ fresh }) => !fresh)
+      ? await (await import('../steps/given-artifacts')).receiptedHashes(artifacts)
+      : new Set<string>();
   writeStepOutputs(env, () => {
     const tags = JSON.stringify(releases.map(({ tag }) => tag));
-    const lines = releases.flatMap(({ files }) => files.map(checksumLine));
+    const lines = releases
+      .flatMap(({ files, fresh }) => files.filter(({ sha256 }) => fresh || receipted.has(sha256)))
+      .map(checksumLine);
     if (lines.length === 0) return { tags, checksums: '' };
     const checksums = join(
       mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), 'orb-release-')),

@@ -29,6 +29,21 @@ async function filesBelow(folder: string): Promise<string[]> {
   return paths;
 }
 
+/** The SHA-256 of every file that the receipts in a folder list. One that is damaged lists none. */
+export async function receiptedHashes(folder: string): Promise<Set<string>> {
+  const receipts = (await filesBelow(folder)).filter((path) => basename(path) === RECEIPT_FILE);
+  return new Set(
+    receipts.flatMap((path) => {
+      try {
+        return readReceipt(path).files.map(({ sha256 }) => sha256);
+      } catch (error) {
+        if (error instanceof ReleaseError) return [];
+        throw error;
+      }
+    }),
+  );
+}
+
 /** A checksum file that came with an artifact is evidence of what was built. */
 function checkSidecar({ path, sha256 }: Artifact): void {
   const stated = /\b[0-9a-f]{64}\b/i.exec(readDocument(path + SIDECAR).toString())?.[0];

@@ -2,7 +2,7 @@ import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
 import { load } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
-import { packageManagerOf } from '../package-manager';
+import { packageManagerOf, typedCommand } from '../package-manager';
 import { installWarnings } from './install-warnings';
 import { workflows } from './workflows';
 
@@ -48,7 +48,7 @@ export async function ciGenerator(
   const where = destinations.some(({ type }) => type === 'github')
     ? 'Files go to GitHub Releases.'
     : 'No destination is GitHub: make sure that yours outlives the runner.';
-  const next = `Commit and push to ${branches.join(' or ')}: that run releases what \`${packageManager.run} plan\` shows.`;
+  const next = `Commit and push to ${branches.join(' or ')}: that run releases what \`${typedCommand(packageManager)} plan\` shows.`;
   const lines = ['', where, ...installWarnings(tree, setting), next, ''];
   return () => void process.stdout.write(lines.join('\n'));
 }

@@ -4,6 +4,9 @@ import type { Setting } from './steps';
 
 const LOCAL_SOURCE = /"nx-orb-release"\s*:\s*"((?:git\+)?file:|link:)([^"]*)"/;
 
+/** The files that can name the package, and the folder that their paths start from. */
+const MANIFESTS = { 'package.json': '', 'nx.json': '.nx/installation' };
+
 /** What would stop the workflows' install step on a runner, which has the repository and no more. */
 export function installWarnings(tree: Tree, { packageManager, folder }: Setting): string[] {
   const warnings: string[] = [];
@@ -12,14 +15,11 @@ export function installWarnings(tree: Tree, { packageManager, folder }: Setting)
       `The workflows install from ${packageManager.needs}, which is missing: create it, or edit their install steps.`,
     );
   }
-  const manifests = ['package.json', 'nx.json'].map((name) => tree.read(name, 'utf-8')).join();
-  const [, scheme, path] = LOCAL_SOURCE.exec(manifests) ?? [];
-  if (
-    path !== undefined &&
-    /^(\/|~|\.\.\/)/.test(posix.join(/^[/~]/.test(path) ? '' : folder, path))
-  ) {
+  for (const [name, base] of Object.entries(MANIFESTS)) {
+    const [, scheme, path = ''] = LOCAL_SOURCE.exec(tree.read(name, 'utf-8') ?? '') ?? [];
+    if (!/^[/~]/.test(path) && !posix.join(folder, base, path).startsWith('../')) continue;
     warnings.push(
-      `nx-orb-release is installed from ${scheme}${path}, which a runner cannot reach: install it from a git URL, or from a tarball that you commit.`,
+      `nx-orb-release is installed from ${scheme}${path}, which a runner cannot reach: install it from a tarball that you commit, or from a git URL.`,
     );
   }
   return warnings;

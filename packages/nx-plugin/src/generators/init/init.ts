@@ -3,7 +3,7 @@ import type { GeneratorCallback, Tree } from '@nx/devkit';
 import { isOrbRelease, plural } from '@orb/core';
 import { type Options, componentOptions, load, parseOrbRelease } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
-import { hasNxWrapper, packageManagerOf } from '../package-manager';
+import { hasNxWrapper, packageManagerOf, typedCommand } from '../package-manager';
 
 /** Each line, and the lines that already cover it. */
 type Ignored = readonly (readonly [string, RegExp])[];
@@ -61,9 +61,10 @@ async function nextSteps(tree: Tree, options: Options): Promise<string> {
   const names = crates
     .filter(({ binary, name }) => binary && componentOptions(options, name).release !== false)
     .map(({ name }) => name);
-  const { nx, run } = packageManagerOf(tree);
+  const packageManager = packageManagerOf(tree);
+  const { nx } = packageManager;
   const steps: (readonly [string, string])[] = [
-    [`${run} plan`, 'see what would be released'],
+    [`${typedCommand(packageManager)} plan`, 'see what would be released'],
     [`${nx} g nx-orb-release:ci`, 'write the GitHub Actions workflows'],
   ];
   if (options.orbRelease === undefined)
