@@ -105,9 +105,9 @@ test.concurrent(
       const body = `<!-- orb-release attempt=0a time=${time} tag=${name} -->`;
       github.addRelease(tag, {}, { draft: true, body });
     };
-    const running = await rival(site, 'before-push', 'solo --prerelease=beta');
     const winner = await rival(site, 'build');
     // All of these appear after the winner has first looked.
+    const running = await rival(site, 'before-push', 'solo --prerelease=beta');
     leave(TAG, Date.now());
     leave('solo/v0.0.1+LL', Date.now());
     leave('solo/v0.0.1-old.0+KK', Date.now() - 8 * DAY);

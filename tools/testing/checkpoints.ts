@@ -48,7 +48,7 @@ export async function holdAt(at: Checkpoint, start: (env: Env) => Running): Prom
   const PATH = (checkedPath ??= pathWithGit(CHECKED_GIT));
   const job = start({ PATH, HOLD_AT: at, HOLD_IN: folder });
   while (!existsSync(join(folder, 'reached'))) {
-    const ended = await Promise.race([job, sleep(10)]);
+    const ended = await Promise.race([job, sleep(50)]);
     if (ended) throw new Error(`The job ended before ${at}:\n${ended.output}`);
   }
   const resume = (status = 0): void => {

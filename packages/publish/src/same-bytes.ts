@@ -70,6 +70,6 @@ export async function checkIntact(
   throw new ReleaseError(
     'attempt-damaged',
     [`The files prepared for ${record.tag} were changed afterwards.`, ...differences].join('\n  '),
-    'Publish the original files with `orb-release publish`, or release a new version.',
+    'Publish the original files with `orb-release publish`, or release a new version with --force.',
   );
 }
