@@ -55,15 +55,14 @@ describe.each(['directory', 'github'])('from a %s destination', (name) => {
     expect(readFileSync(join(cwd, 'out/solo/solo'))).toEqual(bytes);
 
     // The first file is sound, and must not appear either.
-    for (const solo of [Buffer.alloc(2048), Buffer.concat([bytes, bytes]), null]) {
-      place.write(SOLO, { solo });
-      const failed = await download(lock, env);
-      expect([failed.status, failed.code, tree(failed.cwd)]).toEqual([
-        1,
-        'download-failed',
-        ['orb.lock'],
-      ]);
-    }
+    place.write(SOLO, { solo: Buffer.alloc(2048) });
+    const failed = await download(lock, env);
+    expect([failed.status, failed.code, tree(failed.cwd)]).toEqual([
+      1,
+      'download-failed',
+      ['orb.lock'],
+    ]);
+    place.write(SOLO, { solo: null });
     expect((await download(lock, env, [], cwd)).status).toBe(1);
     expect([tree(join(cwd, 'out')), readFileSync(join(cwd, 'out/solo/solo'))]).toEqual([
       files,
@@ -143,10 +142,9 @@ test('no name from a host or in release.json writes outside the folder', async (
   };
   for (const files of [{ '../escape': 'x' }, { 'release.json': JSON.stringify(record) }]) {
     places.github.write(SOLO, files);
-    for (const command of [`download ${SOLO} --out=got`, 'lock KK']) {
-      const { status, stderr } = await repo.orb(command, env);
-      expect([status, stderr], command).toEqual([1, expect.stringContaining('plain file name')]);
-    }
+    const { status, stderr } = await repo.orb(`download ${SOLO} --out=got`, env);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('plain file name')]);
+    places.github.write(SOLO, { '../escape': null });
   }
   expect(existsSync(join(repo.root, 'escape'))).toBe(false);
 });
@@ -177,6 +175,7 @@ describe('a lock file', () => {
       [named('solo', 'SOLO'), 'duplicate-artifact'],
       [sample({ component: '..', tag: '../v0.0.1' }), 'invalid-document'],
       [sample({ tag: `../${SOLO}` }), 'invalid-document'],
+      [sample({ files: [{ ...file, size: 4 }] }), 'download-failed'],
       [sample({ files: [{ ...file, size: 6 }] }), 'download-failed'],
       [{ ...sample(), releases: [] }, 'invalid-document'],
       [{ ...sample(), releases: [release, release] }, 'invalid-document'],

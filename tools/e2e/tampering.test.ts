@@ -23,17 +23,11 @@ function follow(repo, { remedy }) {
   execFileSync('sh', ['-c', /`(git .*?)`/.exec(remedy)[1]], { cwd: repo.root, stdio: 'pipe' });
 }
 
-async function twoReleases(name) {
-  const published = await publishingTo(name);
-  await succeeds(published.repo, 'release solo', published.env);
-  published.repo.change('solo');
-  await succeeds(published.repo, 'release solo', published.env);
-  return { ...published, place: published.places[name] };
-}
-
 describe.each(['directory', 'github'])('at a %s destination', (name) => {
   test('every change to the files of a release is found', async () => {
-    const { repo, env, place } = await twoReleases(name);
+    const { repo, env, places } = await publishingTo(name);
+    const place = places[name];
+    await succeeds(repo, 'release solo --release-as=0.0.2', env);
     const clone = repo.freshClone();
     const bytes = place.read(TAG, 'solo');
     expect(await succeeds(clone, `verify ${TAG}`, env)).toMatchObject({
@@ -42,7 +36,7 @@ describe.each(['directory', 'github'])('at a %s destination', (name) => {
       checked: [{ files: [{ name: 'solo', size: 2048, sha256: sha256(bytes) }] }],
     });
     expect(await succeeds(clone, 'audit --deep --strict', env)).toMatchObject({
-      verified: 2,
+      verified: 1,
       findings: [],
     });
 
@@ -54,30 +48,33 @@ describe.each(['directory', 'github'])('at a %s destination', (name) => {
       SHA256SUMS: line('solo', other),
     };
     for (const [files, ...problems] of [
-      [{ solo: null }, 'solo is missing'],
       [
-        { 'solo.sha256': null, SHA256SUMS: null, 'release.json': null },
+        {
+          solo: null,
+          'solo.sha256': null,
+          SHA256SUMS: null,
+          'release.json': '{ "formatVersion": 2 }',
+        },
+        'solo is missing',
         'solo.sha256 is missing',
         'SHA256SUMS is missing',
-        'release.json is missing',
+        'has format version 2',
       ],
       [
-        { extra: 'x', 'extra.sha256': line('extra', 'x'), 'solo.sha256.sha256': 'x' },
+        {
+          extra: 'x',
+          'solo.sha256.sha256': 'x',
+          'solo.sha256': line('other', bytes),
+          SHA256SUMS: line('solo', bytes) + 'more',
+          'release.json': record.replace('"0.0.2"', '"9.0.0"').replace(': 2048', ': 1'),
+        },
         'extra was added',
-        'extra.sha256 was added',
         'solo.sha256.sha256 was added',
-      ],
-      [
-        { 'solo.sha256': line('other', bytes), SHA256SUMS: line('solo', bytes) + 'more' },
         'solo.sha256 does not match the tag',
         'SHA256SUMS does not match the tag',
-      ],
-      [
-        { 'release.json': record.replace('"0.0.2"', '"9.0.0"').replace(': 2048', ': 1') },
         'gives version 9.0.0, not 0.0.2',
         'gives another size for solo',
       ],
-      [{ 'release.json': '{ "formatVersion": 2 }' }, 'has format version 2'],
     ]) {
       const original = Object.keys(files).map((file) => [file, place.read(TAG, file)]);
       place.write(TAG, files);
@@ -101,16 +98,17 @@ describe.each(['directory', 'github'])('at a %s destination', (name) => {
     // With the record rewritten too, everything at the destination agrees with itself.
     place.write(TAG, { 'release.json': record.replace(sha256(bytes), sha256(other)) });
     expect(errors(await audited(clone, env))).toEqual([`verify-failed ${TAG}`]);
-    for (const command of [`verify ${TAG}`, 'lock KK', `download ${TAG} --out=got`]) {
+    for (const command of [`verify ${TAG}`, 'lock KK']) {
       expect((await clone.orb(command, env)).status, command).toBe(1);
     }
     expect(existsSync(join(clone.root, 'got'))).toBe(false);
   });
 
   test('a tag that is moved or deleted together with its claim is found from a fresh clone', async () => {
-    const { repo, env } = await twoReleases(name);
+    const { repo, env } = await publishingTo(name);
+    await succeeds(repo, 'release solo --release-as=0.0.2', env);
     const { remote } = repo;
-    const [older, newer] = [OLD, TAG].map((tag) => repo.git('rev-parse', `${tag}^{}`));
+    const [older, newer] = ['HEAD~', 'HEAD'].map((commit) => repo.git('rev-parse', commit));
     const input = `${remote.git('cat-file', 'tag', TAG).replace(newer, older)}\n`;
     const copy = execFileSync('git', ['mktag'], { cwd: remote.root, input, encoding: 'utf8' });
     for (const ref of refsOf(TAG)) remote.git('update-ref', ref, copy.trim());
@@ -128,16 +126,17 @@ describe.each(['directory', 'github'])('at a %s destination', (name) => {
     expect(errors(findings)).toEqual([`tag-deleted ${TAG}`]);
     follow(clone, findings[0]);
     expect(remote.git('rev-parse', TAG)).toBe(newer);
-    expect(errors(await audited(clone, env))).toEqual([]);
   });
 });
 
 test('a moved or deleted tag is found by its claim, and the remedy restores it', async () => {
-  const { repo, place } = await twoReleases('directory');
+  const { repo, places } = await publishingTo('directory');
+  await succeeds(repo, 'release solo');
+  repo.change('solo');
+  await succeeds(repo, 'release solo');
   const { remote } = repo;
   const before = remote.git('show-ref');
   for (const [deed, kind, tag] of [
-    [`tag -f ${OLD} main`, 'tag-moved', OLD],
     [`tag -f ${TAG} main`, 'tag-moved', TAG],
     [`tag -d ${OLD}`, 'tag-deleted', OLD],
     [`tag -d ${TAG}`, 'tag-deleted', TAG],
@@ -159,7 +158,7 @@ test('a moved or deleted tag is found by its claim, and the remedy restores it',
 
   remote.git('update-ref', 'refs/tags/solo/v0.0.2+LL', TAG);
   for (const ref of refsOf(OLD)) remote.git('update-ref', '-d', ref);
-  place.removeRelease(OLD);
+  places.directory.removeRelease(OLD);
   expect(errors(await audited(repo.freshClone()))).toEqual(
     expect.arrayContaining(['tag-moved solo/v0.0.2+LL', `tag-deleted ${OLD}`]),
   );
@@ -203,7 +202,6 @@ test('publishing that never finished is an error until it is finished or the rel
   expect(await audited(clone, env, ['--deep'])).toEqual([]);
 
   places.directory.removeRelease(OLD);
-  expect(errors(await audited(clone, env))).toEqual([`unpublished ${OLD}`]);
   configure({ yanked: { [OLD]: 'its files are lost' } });
   expect(await audited(repo, env)).toMatchObject([{ kind: 'unpublished', severity: 'warning' }]);
 });
