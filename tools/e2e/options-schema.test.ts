@@ -36,10 +36,9 @@ const EVERY_OPTION = {
 };
 const OTHER_VALUES = [null, true, false, 1, '', 'kk', 'LL', '-x', 'a b', 'a/b', [], ['x'], {}];
 
-/** The value with one part replaced, left out or added, in every way but a list for an object. */
+/** The value with one part replaced, left out or added, in every way. */
 function* variants(value: unknown): Generator<unknown> {
-  const isObject = typeof value === 'object' && !Array.isArray(value);
-  yield* OTHER_VALUES.filter((other) => !(isObject && Array.isArray(other)));
+  yield* OTHER_VALUES;
   if (typeof value !== 'object' || value === null) return;
   if (!Array.isArray(value)) yield { ...value, unheardOf: {} };
   for (const [key, part] of Object.entries(value)) {
@@ -75,10 +74,10 @@ test('the shipped schema and the validator agree on every one-part change to it'
   expect(cases.filter((options) => !fitsSchema(options)).length).toBeGreaterThan(300);
 });
 
-// The validator takes a list for an object with the keys 0, 1 and so on.
-test.fails.each([{ yanked: ['foo/v0.0.1+KK'] }, { components: [] }, { components: { foo: [] } }])(
-  'both refuse the list in %j',
-  (options) => {
-    expect([fitsSchema(options), passesValidator(options)]).toEqual([false, false]);
-  },
-);
+test.each(['prototype', 'constructor'])('a component named %s keeps its options', (name) => {
+  const { components } = validateOptions({ components: { [name]: { release: false } } });
+  expect(Object.entries(components)).toEqual([[name, { release: false }]]);
+  expect(() => validateOptions({ components: { [name]: { relase: false } } })).toThrow(
+    `"components.${name}.relase" is not an option`,
+  );
+});

@@ -130,6 +130,16 @@ describe.concurrent('a release', () => {
       'bytes',
     );
   });
+
+  test("from a folder of several components' files names those that it leaves out", async () => {
+    const [repo, folder] = [Monorepo.create(), scratchDirectory()];
+    writeFiles(folder, { solo: '1', foo: '2', 'firmware.bin': '3' });
+    const { stderr } = await repo.orb(`release solo --artifacts=${folder}`);
+    expect(stderr).toMatch('Left out, as named after no component: firmware.bin.');
+    expect(repo.shelved().filter((path) => /firmware|foo|solo$/.test(path))).toEqual([
+      'solo/v0.0.1+KK/solo',
+    ]);
+  });
 });
 
 describe.concurrent('a dry run', () => {

@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 
-const AMBIENT = /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|CARGO_TARGET_DIR$|FORCE_COLOR$|npm_)|_proxy$/i;
+const AMBIENT =
+  /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|npm_)|^(CARGO_TARGET_DIR|FORCE_COLOR|NODE_EXTRA_CA_CERTS)$|_proxy$/i;
 const ambient = Object.entries(process.env).filter(([name]) => AMBIENT.test(name));
 for (const [name] of ambient) Reflect.deleteProperty(process.env, name);
 
@@ -13,7 +14,7 @@ Object.assign(process.env, {
   ORB_TEST_SCRATCH: scratch,
   // Installing packages needs the machine's way to the registry.
   ORB_TEST_NETWORK_ENV: JSON.stringify(
-    ambient.filter(([name]) => /_proxy$|^npm_config/i.test(name)),
+    ambient.filter(([name]) => /_proxy$|^npm_config|_CERTS$/i.test(name)),
   ),
   XDG_CACHE_HOME: join(scratch, 'cache'),
   GIT_CONFIG_GLOBAL: '/dev/null',

@@ -12,7 +12,7 @@ import { buildTag, checkForeignTag, describeForeignTag } from './steps/foreign-t
 import { givenArtifacts } from './steps/given-artifacts';
 import { requirePinnedBytes } from './steps/pinned';
 import { copyRelease, finishAttempts, listAttempts, sweepAttempts } from './steps/recover';
-import { publishAll } from './steps/ship';
+import { publishAfresh, publishAll } from './steps/ship';
 import { withStaging } from './steps/staging';
 import type { Workspace } from './workspace';
 
@@ -90,11 +90,7 @@ async function fillGaps(job: Job): Promise<boolean> {
     const content = releaseContent(tag, details, artifacts);
     await publishAll(
       tag.name,
-      lacking.map(
-        ({ store }) =>
-          async () =>
-            (await store.prepare(content)).publish(),
-      ),
+      lacking.map((destination) => () => publishAfresh(destination, content)),
     );
   });
   return true;

@@ -45,7 +45,7 @@ const shared = {
   runner: v.optional(about('The GitHub Actions runner label that builds it.', text)),
 };
 
-const component = v.strictObject({
+export const componentSchema = v.strictObject({
   release: v.optional(about('false: never release this component.', flag)),
   inputs: v.optional(about('Globs of further files that count as its inputs.', texts)),
   ignore: v.optional(about('Globs of files that never count as its inputs.', texts)),
@@ -108,19 +108,22 @@ export const optionsSchema = v.strictObject({
   ),
   sign: v.optional(about("Sign tags. By default git's tag.gpgSign decides.", flag)),
   yanked: v.optional(about('Bad releases: each tag with the reason.', v.record(text, text)), {}),
-  components: v.optional(about('Options for single components.', v.record(text, component)), {}),
+  components: v.optional(
+    about('Options for single components.', v.record(text, componentSchema)),
+    {},
+  ),
   ...shared,
 });
 
 export type Options = v.InferOutput<typeof optionsSchema>;
-export type ComponentOptions = v.InferOutput<typeof component>;
+export type ComponentOptions = v.InferOutput<typeof componentSchema>;
 export type DestinationOptions = v.InferOutput<typeof destination>;
 export type Flavor = v.InferOutput<typeof flavorSchema>;
 
 /** The name of every option, at any depth. */
 export const optionKeys: readonly string[] = [
   optionsSchema,
-  component,
+  componentSchema,
   flavorSchema,
   ...destination.options,
 ].flatMap((schema) => Object.keys(schema.entries));

@@ -1,7 +1,7 @@
 import { type Plan, planReleases } from '@orb/core';
 import { readCatalog, selectComponents } from '../catalog';
 import type { Component } from '../component';
-import { describeDestinations } from '../destinations';
+import { describeDestinations } from '../addresses';
 import { type PlanFlags, planRequest } from '../options/plan-request';
 import { readLocalHistory } from '../records/local-view';
 import { isReleaseBranch } from '../records/release-branches';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { TAG_PATTERN } from '@orb/core';
 import { type GitHubProtection, type TagRuleset, protectGitHub, tagRulesets } from '@orb/publish';
-import { addressOf } from '../destinations';
+import { addressOf } from '../addresses';
 import { type Invocation, withWorkspace } from '../workspace';
 import { type InstalledHook, installHook } from './install-hook';
 

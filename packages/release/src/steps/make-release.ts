@@ -40,7 +40,12 @@ export function makeRelease(
       planned.reasons,
     );
     const artifacts = given
-      ? await givenArtifacts(catalog, { ...given, ...planned, commit })
+      ? await givenArtifacts(catalog, {
+          ...given,
+          ...planned,
+          commit,
+          reporter: workspace.reporter,
+        })
       : await builtArtifacts(workspace, component, planned, folder);
     for (const { store } of destinations) store.checkFiles(artifacts);
 
