@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { storeBytecode } from '@orb/cli';
 import { formatDocument } from '@orb/core';
 import { TARGETS, type TargetName, executorSchema } from '@orb/nx-plugin';
 import { optionsSchema } from '@orb/release';
@@ -12,7 +13,8 @@ import { thirdPartyNotices } from './notices';
 export const PROJECT_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const ENTRIES = {
-  'orb-release': 'packages/cli/src/main.ts',
+  'orb-release': 'packages/cli/src/launch.ts',
+  command: 'packages/cli/src/main.ts',
   plugin: 'packages/nx-plugin/src/plugin.ts',
   executors: 'packages/nx-plugin/src/executors/index.ts',
   generators: 'packages/nx-plugin/src/generators/index.ts',
@@ -43,6 +45,7 @@ async function bundle(name: string, entry: string, dist: string): Promise<string
     chunkFileNames: `${name}/[name].cjs`,
     dynamicImportInCjs: false,
     comments: false,
+    charset: 'ascii',
     banner: (chunk) => (chunk.isEntry && name === 'orb-release' ? '#!/usr/bin/env node' : ''),
   });
   await build.close();
@@ -68,6 +71,7 @@ export async function buildPackage(dist: string): Promise<void> {
   const modules = await Promise.all(
     Object.entries(ENTRIES).map(([name, entry]) => bundle(name, entry, dist)),
   );
+  storeBytecode(join(dist, 'command.cjs'));
   chmodSync(join(dist, 'orb-release.cjs'), 0o755);
   writeSchemas(dist);
   writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(modules.flat()));

@@ -1,6 +1,7 @@
 import type { BuildChoice } from './build-settings';
 import { enabledDependencies } from './enabled-dependencies';
 import type { LockedPackage } from './lockfile';
+import { memo } from './memo';
 import { narrowReach } from './narrow-reach';
 import type { Reach, Step } from './reach';
 import { textsIn } from './toml';
@@ -11,6 +12,16 @@ export interface MovedEdge {
   readonly old: LockedPackage;
   readonly now: LockedPackage;
 }
+
+type Uses = readonly LockedPackage[];
+
+/** A package that is newly used, with those of its name that no longer are. */
+interface Swap {
+  readonly now: LockedPackage;
+  readonly namesakes: Uses;
+}
+
+const swaps = new WeakMap<Uses, Map<Uses, Swap[]>>();
 
 /**
  * Declarations of the Windows API, which no other platform compiles. Many crates accept a range of
@@ -30,12 +41,11 @@ export function movedEdges(before: Reach, after: Reach): MovedEdge[] {
   const inBoth = ({ id }: LockedPackage): boolean => !!before.byId[id] && !!after.byId[id];
 
   function compare(former: Step | undefined, user: Step): void {
-    if (!former || sameIds(former.uses, user.uses)) return;
-    const lost = without(former.uses, user.uses).filter(inBoth);
-    for (const now of without(user.uses, former.uses).filter(inBoth)) {
-      const old = lost.find(({ name }) => name === now.name);
+    if (!former) return;
+    swapsBetween(former.uses, user.uses).forEach(({ now, namesakes }) => {
+      const old = inBoth(now) && namesakes.find(inBoth);
       if (old) moved.push({ user, old, now });
-    }
+    });
   }
 
   after.crates.forEach((step, directory) => compare(before.crates.get(directory), step));
@@ -49,11 +59,26 @@ export function movedEdges(before: Reach, after: Reach): MovedEdge[] {
   return moved;
 }
 
-function without(all: readonly LockedPackage[], some: readonly LockedPackage[]): LockedPackage[] {
+/** Lists of edges are shared by all components, so each pair of them is compared once. */
+function swapsBetween(former: Uses, current: Uses): Swap[] {
+  return memo(
+    memo(swaps, current, () => new Map()),
+    former,
+    () => {
+      if (sameIds(former, current)) return [];
+      const lost = without(former, current);
+      return without(current, former)
+        .map((now) => ({ now, namesakes: lost.filter(({ name }) => name === now.name) }))
+        .filter(({ namesakes }) => namesakes.length > 0);
+    },
+  );
+}
+
+function without(all: Uses, some: Uses): LockedPackage[] {
   return all.filter((entry) => !some.some(({ id }) => id === entry.id));
 }
 
-function sameIds(a: readonly LockedPackage[], b: readonly LockedPackage[]): boolean {
+function sameIds(a: Uses, b: Uses): boolean {
   if (a.length !== b.length) return false;
   for (let index = 0; index < a.length; index++) if (a[index]?.id !== b[index]?.id) return false;
   return true;

@@ -38,6 +38,7 @@ export interface Reach {
   readonly unpinned: boolean;
 }
 
+const NOT_YET: readonly LockedPackage[] = [];
 const sources = new WeakMap<WorkspaceBuild, Map<string, Promise<Source>>>();
 const members = new WeakMap<WorkspaceBuild, ReturnType<typeof readMembers>>();
 
@@ -96,16 +97,16 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
   }
 
   function add(locked: LockedPackage, parent: Step): void {
-    const step = { name: locked.name, parent, uses: [], locked };
+    const step = { name: locked.name, parent, uses: NOT_YET, locked };
     byId[locked.id] = step;
     packages.push(step);
   }
 
   function use(parent: Step, uses: readonly LockedPackage[]): void {
     parent.uses = uses;
-    for (let index = 0; index < uses.length; index++) {
+    for (let index = 0, count = uses.length; index < count; index++) {
       const locked = uses[index] as LockedPackage;
-      if (byId[locked.id]) continue;
+      if (byId[locked.id] !== undefined) continue;
       if (locked.source === undefined) sourceless.push({ locked, parent });
       else add(locked, parent);
     }
@@ -137,7 +138,14 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
     const loaded = loading.length > 0 ? await Promise.all(loading) : [];
     level.forEach(({ edge, parent }, index) => {
       const { directory, folder, crate } = loaded[index] as Source;
-      expandCrate({ name: crate?.name ?? edge.name, parent, uses: [], directory, folder, crate });
+      expandCrate({
+        name: crate?.name ?? edge.name,
+        parent,
+        uses: NOT_YET,
+        directory,
+        folder,
+        crate,
+      });
     });
     expandPackages(done, end);
     done = end;

@@ -3,6 +3,7 @@ import { usage } from './command';
 import { COMMANDS } from './commands';
 import { execute, reportFailure } from './execute';
 import { FLAGS, type Flags } from './flags';
+import { optimiseLate } from './optimise-late';
 
 declare const PACKAGE_VERSION: string;
 
@@ -15,7 +16,8 @@ async function main(argv: readonly string[]): Promise<number> {
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ outputError: () => undefined });
-  for (const command of COMMANDS) {
+  const named = COMMANDS.find(({ name }) => name === argv[0]);
+  for (const command of named ? [named] : COMMANDS) {
     const sub = program
       .command(`${command.name} ${command.operands ?? ''}`.trim())
       .description(command.summary);
@@ -46,11 +48,10 @@ async function main(argv: readonly string[]): Promise<number> {
       return (await reportFailure(error, argv.includes('--json'))).status;
     if (error.exitCode === 0) return 0;
     if (error.code === 'commander.help') return 2;
-    const command = COMMANDS.find(({ name }) => name === argv[0]);
     const hint = error.message.includes("'--version")
       ? 'To choose a version, use --release-as. '
       : '';
-    const remedy = `${hint}See \`orb-release ${command ? `${command.name} ` : ''}--help\`.`;
+    const remedy = `${hint}See \`orb-release ${named ? `${named.name} ` : ''}--help\`.`;
     return (
       await reportFailure(
         usage(error.message.replace(/^error: /, ''), remedy),
@@ -62,4 +63,9 @@ async function main(argv: readonly string[]): Promise<number> {
 
 // A reader such as `head` may leave early; that must not stop a release halfway.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-void main(process.argv.slice(2)).then((status) => (process.exitCode = status));
+optimiseLate();
+void main(process.argv.slice(2)).then((status) => {
+  process.exitCode = status;
+  // A success leaves no work under way, so it need not wait while Node takes its heap apart.
+  if (status === 0) process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+});
