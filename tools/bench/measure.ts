@@ -18,7 +18,14 @@ export interface Comparison {
   readonly ratio: number;
 }
 
-const QUIET = { NX_DAEMON: 'false', NX_TUI: 'false', NX_NO_CLOUD: 'true', NO_COLOR: '1' };
+// Extra certificates would add a fixed cost to every start of Node, on either side.
+const QUIET = {
+  NODE_EXTRA_CA_CERTS: undefined,
+  NX_DAEMON: 'false',
+  NX_TUI: 'false',
+  NX_NO_CLOUD: 'true',
+  NO_COLOR: '1',
+};
 
 export function runOnce({ cwd, command: [program, ...args], env, expect, before }: Task): {
   milliseconds: number;

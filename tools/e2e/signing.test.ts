@@ -177,4 +177,11 @@ describe('SSH', () => {
     await succeeds(repo, 'release solo', env);
     expect(() => repo.git('verify-tag', TAG)).not.toThrow();
   });
+
+  test('"sign": false wins over tag.gpgSign', async () => {
+    const repo = Monorepo.create({ ...builtBy(), sign: false });
+    repo.git('config', 'tag.gpgSign', 'true');
+    await succeeds(repo, 'release solo', env);
+    expect(repo.remote.git('cat-file', 'tag', TAG)).not.toContain('SIGNATURE');
+  });
 });

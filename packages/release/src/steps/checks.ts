@@ -14,7 +14,7 @@ import type { Synced } from '../records/sync';
 import { type Workspace, remoteOf } from '../workspace';
 
 export function shouldSign({ options, gitConfig }: Workspace, flag: boolean | undefined): boolean {
-  return flag === true || options.sign === true || isEnabled(gitConfig.get('tag.gpgsign'));
+  return flag === true || (options.sign ?? isEnabled(gitConfig.get('tag.gpgsign')));
 }
 
 async function checkBranch(workspace: Workspace, { official }: Synced): Promise<void> {

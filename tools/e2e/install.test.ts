@@ -1,0 +1,90 @@
+// These install from the npm registry, as a user does.
+import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { PROJECT_ROOT } from '../build/bundle';
+import { gitHubForTest } from '../testing/github';
+import { CRATES, nxJson } from '../testing/monorepo';
+import { requirePrograms } from '../testing/programs';
+import { TestRepo } from '../testing/repo';
+import { run } from '../testing/run';
+
+async function shell(repo, script, env) {
+  const result = await run(repo.root, 'sh', ['-ec', script], {
+    ...Object.fromEntries(JSON.parse(process.env.ORB_TEST_NETWORK_ENV)),
+    npm_config_prefer_offline: 'true',
+    npm_config_audit: 'false',
+    ...env,
+  });
+  expect(result.status, result.output).toBe(0);
+  return result.stdout;
+}
+
+/** This project's files as they stand, in a repository of their own. */
+function sourceRepository() {
+  const source = TestRepo.init();
+  const files = new TestRepo(PROJECT_ROOT)
+    .git('ls-files', '-zco', '--exclude-standard')
+    .split('\0');
+  for (const file of files.filter((name) => name && existsSync(join(PROJECT_ROOT, name)))) {
+    cpSync(join(PROJECT_ROOT, file), join(source.root, file));
+  }
+  source.commit('source');
+  return source;
+}
+
+test(
+  'installed from a git URL, it releases beside @monodon/rust',
+  { timeout: 400_000 },
+  async (context) => {
+    requirePrograms(context, 'cargo');
+    const config = JSON.parse(nxJson({}));
+    const repo = TestRepo.init({
+      ...CRATES,
+      '.gitignore': 'node_modules\n.nx\ntarget\n',
+      'package.json': '{ "private": true }\n',
+      'nx.json': JSON.stringify({ ...config, plugins: ['@monodon/rust', ...config.plugins] }),
+    });
+    const remote = repo.addRemote();
+    const packages = `nx@24 @monodon/rust@3.0.0 git+file://${sourceRepository().root}`;
+    await shell(repo, `npm install --save-dev --legacy-peer-deps ${packages}`);
+
+    const { graph } = JSON.parse(await shell(repo, 'npx nx graph --print'));
+    expect(Object.keys(graph.nodes).sort()).toEqual(['foo', 'foo-bar', 'shared', 'solo']);
+    expect(graph.dependencies.foo.map(({ target }) => target)).toEqual(['shared']);
+    expect(Object.keys(graph.nodes.foo.data.targets)).toEqual(
+      expect.arrayContaining(['nx-release-publish', 'release-component']),
+    );
+    repo.commit('build: add Nx');
+    repo.git('push', '-q');
+    await shell(repo, 'npx nx release-component foo && npx orb-release verify foo/v0.0.1+KK');
+    expect(remote.tags()).toEqual(['foo/v0.0.1+KK']);
+    expect(await shell(repo, './dist/releases/foo/v0.0.1+KK/foo')).toBe('foo 0.0.1\n');
+  },
+);
+
+test("the README's quick start takes a Cargo repository to its first release", async (context) => {
+  requirePrograms(context, 'cargo');
+  const readme = readFileSync(join(PROJECT_ROOT, 'README.md'), 'utf8');
+  const [, commands] = /## Quick start.*?```sh\n(.*?)```/s.exec(readme);
+  const [, byHand] = /`(npx nx release-component) orb-update-agent`/.exec(readme);
+  const tarball = process.env.ORB_TEST_TARBALL;
+  const repo = TestRepo.init({ ...CRATES, '.gitignore': 'target\n' });
+  cpSync(tarball, join(repo.root, 'vendor', basename(tarball)));
+  const remote = repo.addRemote();
+
+  expect(await shell(repo, commands)).toMatch('3 to release, 0 skipped');
+  repo.commit('ci: release with nx-orb-release');
+  repo.git('push', '-q');
+  expect(repo.git('ls-files')).toContain('.github/workflows/orb-release.yml');
+  expect(repo.git('ls-files')).not.toMatch(/^(node_modules|\.nx)\//m);
+
+  const github = await gitHubForTest({ gitDirectory: remote.root });
+  await shell(
+    repo,
+    `${byHand} foo && npx orb-release download foo/v0.0.1+KK --out=got`,
+    github.env,
+  );
+  expect(remote.tags()).toEqual(['foo/v0.0.1+KK']);
+  expect(await shell(repo, 'chmod +x got/foo && got/foo')).toBe('foo 0.0.1\n');
+});
