@@ -10,10 +10,10 @@ function rethrow(error: unknown): never {
   throw forNx(error);
 }
 
-export const createNodes: CreateNodes = [
-  '**/{Cargo.toml,project.json,package.json}',
-  (files, options, context) => inferProjects(files, options, context).catch(rethrow),
-];
+const infer: CreateNodes[1] = (files, options, context) =>
+  inferProjects(files, options, context).catch(rethrow);
+
+export const createNodes: CreateNodes = ['**/{Cargo.toml,project.json,package.json}', infer];
 
 export const createDependencies: CreateDependencies = (options, context) =>
   crateDependencies(options, context).catch(rethrow);
