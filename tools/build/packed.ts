@@ -1,26 +1,20 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { formatDocument } from '@orb/core';
 import { PROJECT_ROOT, buildPackage } from './bundle';
 
 /** The package as `npm pack` makes it, built in `folder` so that the checkout's `dist` stays as it is. */
 export async function pack(folder: string): Promise<string> {
   const source = join(folder, 'source');
   await buildPackage(join(source, 'dist'));
-  for (const name of [
-    'package.json',
-    'executors.json',
-    'generators.json',
-    'README.md',
-    'LICENSE',
-    'docs',
-  ]) {
-    if (existsSync(join(PROJECT_ROOT, name)))
-      cpSync(join(PROJECT_ROOT, name), join(source, name), { recursive: true });
+  for (const name of ['executors.json', 'generators.json', 'README.md', 'LICENSE', 'docs']) {
+    cpSync(join(PROJECT_ROOT, name), join(source, name), { recursive: true });
   }
   const args = ['pack', '--silent', '--ignore-scripts', '--pack-destination', folder];
   // Before version 11, npm runs `prepare` even with --ignore-scripts.
-  execFileSync('npm', ['pkg', 'delete', 'scripts.prepare'], { cwd: source });
+  const manifest = JSON.parse(readFileSync(join(PROJECT_ROOT, 'package.json'), 'utf8')) as object;
+  writeFileSync(join(source, 'package.json'), formatDocument({ ...manifest, scripts: {} }));
   return join(folder, execFileSync('npm', args, { cwd: source, encoding: 'utf8' }).trim());
 }
 

@@ -14,6 +14,7 @@ async function shell(repo, script, env) {
     ...Object.fromEntries(JSON.parse(process.env.ORB_TEST_NETWORK_ENV)),
     npm_config_prefer_offline: 'true',
     npm_config_audit: 'false',
+    NX_ISOLATE_PLUGINS: undefined,
     ...env,
   });
   expect(result.status, result.output).toBe(0);

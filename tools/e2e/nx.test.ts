@@ -10,6 +10,7 @@ async function succeeds(running) {
   return result;
 }
 
+const ISOLATED = { NX_ISOLATE_PLUGINS: undefined };
 const TARGETS = ['build-component', 'plan-release', 'publish-component', 'release-component'];
 
 describe.concurrent('the plugin', () => {
@@ -152,24 +153,22 @@ describe.concurrent('the plugin', () => {
     ['release-component foo --dry-run -- --x=y', 1, 'Nx drops the flags before'],
     ['run foo:release-component --prerelease=beta -- --force', 1, 'Nx drops the flags before'],
     ['release-component foo --version=1.2.3', 1, '--release-as'],
-    ['run-many --targets=release-component --version 1.2.3', undefined, ''],
+    ['run-many --targets=release-component --version 1.2.3', 0, '24.'],
     ['release-component foo --dryrun', 1, 'Did you mean "--dry-run"'],
     ['release-component foo --dry-run=yes', 1, 'takes no value'],
     ['release-component foo --release-as=1.2', 1, 'three numbers'],
     ['release-component foo solo', 1, 'takes one project'],
   ])('never releases on nx %s', async (args, status, message) => {
     const repo = Monorepo.create();
-    const result = await repo.nx(args);
-    expect([result.status, result.output]).toEqual([
-      status ?? result.status,
-      expect.stringContaining(message),
-    ]);
+    // The guard has to see the command line from the plugin's own process too.
+    const result = await repo.nx(args, /-- --x|--version=/.test(args) ? ISOLATED : {});
+    expect([result.status, result.output]).toEqual([status, expect.stringContaining(message)]);
     expect(result.output).not.toMatch(/^\s+at /m);
     expect([repo.tags(), repo.remote.tags(), repo.shelved()]).toEqual([[], [], []]);
   });
 
   test('names an unknown option without a stack trace', async () => {
-    const result = await Monorepo.create({ branchs: [] }).nx('release-component foo');
+    const result = await Monorepo.create({ branchs: [] }).nx('release-component foo', ISOLATED);
     expect([result.status, result.output]).toEqual([
       1,
       expect.stringContaining('Did you mean "branches"'),

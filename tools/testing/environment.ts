@@ -20,6 +20,8 @@ Object.assign(process.env, {
   GIT_CONFIG_GLOBAL: '/dev/null',
   GIT_CONFIG_NOSYSTEM: '1',
   NX_DAEMON: 'false',
+  // A process for each plugin doubles the cost of an nx command. Tests of that default undo this.
+  NX_ISOLATE_PLUGINS: 'false',
   NX_NO_CLOUD: 'true',
   NO_COLOR: '1',
 });
