@@ -136,10 +136,9 @@ export class Lockfile {
   }
 
   dependenciesOf(entry: LockedPackage): readonly LockedPackage[] {
-    const { references } = entry;
-    if (references.length === 0) return NONE;
     const known = this.edges.get(entry);
     if (known) return known;
+    const { references } = entry;
     const found: LockedPackage[] = [];
     for (let index = 0; index < references.length; index++) {
       const reference = references[index] as string;

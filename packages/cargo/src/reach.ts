@@ -38,7 +38,7 @@ export interface Reach {
   readonly unpinned: boolean;
 }
 
-const NOT_YET: readonly LockedPackage[] = [];
+const NONE: readonly LockedPackage[] = [];
 const sources = new WeakMap<WorkspaceBuild, Map<string, Promise<Source>>>();
 const members = new WeakMap<WorkspaceBuild, ReturnType<typeof readMembers>>();
 
@@ -97,13 +97,12 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
   }
 
   function add(locked: LockedPackage, parent: Step): void {
-    const step = { name: locked.name, parent, uses: NOT_YET, locked };
-    byId[locked.id] = step;
-    packages.push(step);
+    const uses = lockfile?.dependenciesOf(locked) ?? NONE;
+    packages.push((byId[locked.id] = { name: locked.name, parent, uses, locked }));
   }
 
-  function use(parent: Step, uses: readonly LockedPackage[]): void {
-    parent.uses = uses;
+  function use(parent: Step): void {
+    const { uses } = parent;
     for (let index = 0, count = uses.length; index < count; index++) {
       const locked = uses[index] as LockedPackage;
       if (byId[locked.id] !== undefined) continue;
@@ -116,16 +115,10 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
     const edges = step.crate ? edgesOf(build, step.crate) : edgesOfUnseen(build, step.name);
     crates.set(step.directory, step);
     want(edges.paths, step);
-    use(step, edges.locked);
+    step.uses = edges.locked;
+    use(step);
     if (edges.unpinned) want(pathPatches(build), step);
     unpinned ||= edges.unpinned;
-  }
-
-  function expandPackages(from: number, to: number): void {
-    for (let index = from; lockfile && index < to; index++) {
-      const step = packages[index] as ReachedPackage;
-      use(step, lockfile.dependenciesOf(step.locked));
-    }
   }
 
   want([component], undefined);
@@ -141,14 +134,13 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
       expandCrate({
         name: crate?.name ?? edge.name,
         parent,
-        uses: NOT_YET,
+        uses: NONE,
         directory,
         folder,
         crate,
       });
     });
-    expandPackages(done, end);
-    done = end;
+    while (done < end) use(packages[done++] as ReachedPackage);
     for (const { locked, parent } of sourceless) {
       const local = await localCrates(build, locked.name);
       if (local.length > 0) want(local, parent);

@@ -3,7 +3,7 @@ import { usage } from './command';
 import { COMMANDS } from './commands';
 import { execute, reportFailure } from './execute';
 import { FLAGS, type Flags } from './flags';
-import { optimiseLate } from './optimise-late';
+import { tuneV8 } from './tune-v8';
 
 declare const PACKAGE_VERSION: string;
 
@@ -63,7 +63,7 @@ async function main(argv: readonly string[]): Promise<number> {
 
 // A reader such as `head` may leave early; that must not stop a release halfway.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-optimiseLate();
+tuneV8();
 void main(process.argv.slice(2)).then((status) => {
   process.exitCode = status;
   // A success leaves no work under way, so it need not wait while Node takes its heap apart.

@@ -2,11 +2,13 @@ import * as v from 'valibot';
 import { ReleaseError, messageOf } from './errors';
 import { LIMITS } from './limits';
 
+const UTF_8 = new TextDecoder();
+
 /** Text as editors save it: UTF-8, or UTF-16 where a byte-order mark says so. */
 export function decodeText(bytes: Uint8Array): string {
   const mark = ((bytes[0] ?? 0) << 8) | (bytes[1] ?? 0);
-  const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
+  if (mark !== 0xfffe && mark !== 0xfeff) return UTF_8.decode(bytes);
+  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : 'utf-16be').decode(bytes);
 }
 
 export interface DocumentKind<T> {

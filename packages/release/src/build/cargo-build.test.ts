@@ -208,7 +208,7 @@ test('a second target is really built, and reports the released version', async 
   const files = await build(
     repo,
     { options: { targets: [target, host()] } },
-    { env, optimise: true },
+    { env, optimise: false },
   );
   expect(namesOf(files).sort()).toEqual(['app_wasm32.wasm', `app_${arch()}`].sort());
   const script = `

@@ -1,0 +1,16 @@
+import { setFlagsFromString } from 'node:v8';
+
+/** V8's defaults suit a server; a command is over in a moment. */
+const FLAGS = [
+  // It ends before optimised code repays its compilation, so only very hot code gets that.
+  '--interrupt-budget=4000000',
+  // It keeps most of what it allocates, so collecting early and often frees little.
+  '--semi-space-growth-factor=16',
+  '--no-minor-gc-task',
+];
+
+/** Call this once Node's own modules are loaded: a changed flag voids their precompiled code. */
+export function tuneV8(): void {
+  // Later versions of V8 lack some of these flags, and complain of them on stderr.
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString(FLAGS.join(' '));
+}
