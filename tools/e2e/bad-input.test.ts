@@ -84,6 +84,14 @@ test.concurrent.each([
     /nx\.json:2/,
   ],
   [
+    'an nx.json in a legacy encoding',
+    {},
+    (repo) => repo.write({ 'nx.json': Buffer.from('{\n"a": "é" }', 'latin1') }),
+    'foo',
+    1,
+    /nx\.json:2: this is not UTF-8/,
+  ],
+  [
     'a broken manifest',
     {},
     (repo) => repo.land('x', { 'foo/Cargo.toml': '[package]\nname =\n' }),

@@ -52,22 +52,22 @@ const cases: [title: string, pulled: string, files: Files][] = [
   ],
   [
     'an include in an include',
-    'shared/data.txt',
-    { ...lib('include!("../../shared/a.in");'), 'shared/a.in': 'include_str!("data.txt")' },
+    'common/data.txt',
+    { ...lib('include!("../../common/a.in");'), 'common/a.in': 'include_str!("data.txt")' },
   ],
   [
     'the modules under a #[path]',
-    'shared/b/inline/c.rs',
+    'common/b/inline/c.rs',
     {
-      ...lib('#[cfg_attr(unix, path = "../../shared/a.rs")] mod a;'),
-      'shared/a.rs': 'pub mod b;',
-      'shared/b.rs': 'mod inline { mod c; }',
+      ...lib('#[cfg_attr(unix, path = "../../common/a.rs")] mod a;'),
+      'common/a.rs': 'pub mod b;',
+      'common/b.rs': 'mod inline { mod c; }',
     },
   ],
   [
     'a #[path] in an inline module',
-    'shared/a.rs',
-    lib('mod outer { #[path = "../../../shared/a.rs"] mod a; }'),
+    'common/a.rs',
+    lib('mod outer { #[path = "../../../common/a.rs"] mod a; }'),
   ],
   [
     'a module named like a folder that is left out',
@@ -117,16 +117,16 @@ describe('a file that a library pulls in releases its binaries', () => {
   });
 
   it('through a symlinked folder, and the sources in it', async () => {
-    const history = sample({ 'shared/code/a.rs': 'include_str!("../key")', 'shared/key': '1' });
-    history.link('lib/src/code', '../../shared/code');
+    const history = sample({ 'common/code/a.rs': 'include_str!("../key")', 'common/key': '1' });
+    history.link('lib/src/code', '../../common/code');
     await history.change();
-    expect(await history.change({ 'shared/code/new.md': '' })).toEqual(RELEASED);
-    expect(await history.change({ 'shared/key': '2' })).toEqual(RELEASED);
+    expect(await history.change({ 'common/code/new.md': '' })).toEqual(RELEASED);
+    expect(await history.change({ 'common/key': '2' })).toEqual(RELEASED);
   });
 
   it('from beside the link, for a symlinked source', async () => {
-    const history = sample({ 'shared/a.rs': 'include_str!("../README.md")' });
-    history.link('lib/src/a.rs', '../../shared/a.rs');
+    const history = sample({ 'common/a.rs': 'include_str!("../README.md")' });
+    history.link('lib/src/a.rs', '../../common/a.rs');
     await history.change();
     expect(await history.change({ 'lib/README.md': '' })).toEqual(RELEASED);
   });
@@ -143,21 +143,21 @@ describe('every file that rustc reads', () => {
     requirePrograms(context, 'rustc');
     const history = sample({
       ...lib(`#![doc = include_str!("../README.md")]
-        #[path = "../../shared/a.rs"] mod a;
+        #[path = "../../common/a.rs"] mod a;
         #[path = "../../folder"] mod inline { mod deep; #[path = "odd.rs"] mod named; }
         #[macro_use] mod macros;
         mod linked;
         mod plain;`),
       'lib/README.md': '',
       'lib/src/macros.rs': 'macro_rules! key { () => { include_str!("../../../keys/caller") } }',
-      'lib/src/plain.rs': 'mod user; mod inner { #[path = "../../../../shared/far.rs"] mod far; }',
+      'lib/src/plain.rs': 'mod user; mod inner { #[path = "../../../../common/far.rs"] mod far; }',
       'lib/src/plain/inner/.keep': '',
       'lib/src/plain/user.rs': 'const K: &str = key!();',
-      'shared/a.rs': 'mod b; include!("part.in");',
-      'shared/b.rs': 'mod c;',
-      'shared/b/c/mod.rs': '',
-      'shared/far.rs': '',
-      'shared/part.in': 'const P: &str = include_str!("../keys/part");',
+      'common/a.rs': 'mod b; include!("part.in");',
+      'common/b.rs': 'mod c;',
+      'common/b/c/mod.rs': '',
+      'common/far.rs': '',
+      'common/part.in': 'const P: &str = include_str!("../keys/part");',
       'folder/deep.rs': '',
       'folder/odd.rs': '',
       'elsewhere/code/mod.rs': 'const L: &str = include_str!("../linked");',

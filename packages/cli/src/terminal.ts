@@ -1,14 +1,13 @@
-import { type Progress, type Reporter, oneLine, redact } from '@orb/core';
+import { type Progress, type Reporter, TOKEN_VARIABLES, oneLine, redact } from '@orb/core';
 import { colour, formatSize } from './render/style';
 
-const TOKENS = ['GITHUB_TOKEN', 'GH_TOKEN', 'GH_ENTERPRISE_TOKEN', 'GITHUB_ENTERPRISE_TOKEN'];
 const CLEAR_LINE = '\r\x1b[K';
 const BAR_WIDTH = 24;
 /** Smaller files are done before a report on them could be read. */
 const REPORTED_BYTES = 16 * 1024 * 1024;
 
 export function withoutSecrets(text: string, env: NodeJS.ProcessEnv): string {
-  const tokens = TOKENS.map((name) => env[name]?.trim());
+  const tokens = TOKEN_VARIABLES.map((name) => env[name]?.trim());
   // A value too short to be a token would blot out ordinary words.
   return redact(
     text,

@@ -7,7 +7,7 @@ describe('input globs', () => {
     ['./assets/', 'web (1)/assets/a', true],
     ['assets', 'web (1)/assets-old/a', false],
     ['assets', 'assets/a', false],
-    ['../shared/**/*.proto', 'shared/.v1/a.proto', true],
+    ['../common/**/*.proto', 'common/.v1/a.proto', true],
     ['*.json', 'web (1)/a.json', true],
     ['*.json', 'web (1)/deep/a.json', false],
     ['**/fixtures', 'web (1)/a/fixtures/b', true],

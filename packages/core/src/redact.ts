@@ -1,3 +1,11 @@
+/** The environment variables whose values are never shown. */
+export const TOKEN_VARIABLES = [
+  'GITHUB_TOKEN',
+  'GH_TOKEN',
+  'GH_ENTERPRISE_TOKEN',
+  'GITHUB_ENTERPRISE_TOKEN',
+];
+
 /** Removes the given secrets, and the credentials of any URL, from text about to be shown. */
 export function redact(text: string, secrets: readonly (string | undefined)[] = []): string {
   let safe = text.replace(/(:\/\/)[^\s/]{1,2048}@/g, '$1***@');

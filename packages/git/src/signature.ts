@@ -9,7 +9,7 @@ export interface Signature {
 }
 
 /** Reads the status lines of gpg, or the verdict of ssh-keygen, that `verify-tag --raw` passes on. */
-export function parseSignature(accepted: boolean, report: string): Signature {
+function parseSignature(accepted: boolean, report: string): Signature {
   const gpg = /^\[GNUPG:\] (GOOD|EXP|EXPKEY|REVKEY|BAD|ERR)SIG (\S+) (.*)$/m.exec(report);
   if (gpg) {
     const [, verdict, key = null, owner = null] = gpg;

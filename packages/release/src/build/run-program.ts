@@ -1,9 +1,8 @@
 import { StringDecoder } from 'node:string_decoder';
-import { ReleaseError, type Reporter, redact } from '@orb/core';
+import { ReleaseError, type Reporter, TOKEN_VARIABLES, redact } from '@orb/core';
 import { $, which } from 'zx/core';
 import type { Environment } from './build-request';
 
-const SECRETS = ['GITHUB_TOKEN', 'GH_TOKEN', 'GH_ENTERPRISE_TOKEN', 'GITHUB_ENTERPRISE_TOKEN'];
 const KEPT_CHARACTERS = 16_000;
 
 export interface RunOptions {
@@ -44,7 +43,7 @@ function quoteForSh(word: string): string {
 /** Runs a program with these exact arguments. It gets no stdin, and never writes to our stdout. */
 export async function runProgram(argv: readonly string[], options: RunOptions): Promise<RunResult> {
   const { cwd, env, reporter, consume } = options;
-  const secrets = SECRETS.map((name) => env[name]);
+  const secrets = TOKEN_VARIABLES.map((name) => env[name]);
   let output = '';
   const show = (line: string): void => {
     const safe = redact(line, secrets);

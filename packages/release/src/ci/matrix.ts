@@ -4,7 +4,7 @@ import { groupBy } from '../records/release-tags';
 
 /** GitHub's limit for one matrix. */
 const MAX_JOBS = 256;
-export const DEFAULT_RUNNER = 'ubuntu-latest';
+const DEFAULT_RUNNER = 'ubuntu-latest';
 
 /** One build job. Lists are joined by spaces, which no name or triple holds. */
 export interface MatrixJob {

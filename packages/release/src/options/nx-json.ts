@@ -30,6 +30,10 @@ function unreadable(place: string, cause: string): ReleaseError {
   return new ReleaseError('invalid-options', `${place}: ${cause}.`, 'Correct that file.');
 }
 
+function placeOf(path: string, text: string, offset: number): string {
+  return `${path}:${text.slice(0, offset).split('\n').length}`;
+}
+
 /** Nx allows comments and trailing commas. */
 async function parseLeniently(text: string, path: string): Promise<unknown> {
   try {
@@ -40,13 +44,18 @@ async function parseLeniently(text: string, path: string): Promise<unknown> {
     const data: unknown = parse(text, errors, { allowTrailingComma: true });
     const [error] = errors;
     if (!error) return data;
-    const line = text.slice(0, error.offset).split('\n').length;
-    throw unreadable(`${path}:${line}`, `this is not JSON (${printParseErrorCode(error.error)})`);
+    throw unreadable(
+      placeOf(path, text, error.offset),
+      `this is not JSON (${printParseErrorCode(error.error)})`,
+    );
   }
 }
 
 async function readNxJson(path: string): Promise<v.InferOutput<typeof nxJsonSchema>> {
-  const data = await parseLeniently(decodeText(readDocument(path)), path);
+  const text = decodeText(readDocument(path));
+  const undecoded = text.indexOf('\uFFFD');
+  if (undecoded >= 0) throw unreadable(placeOf(path, text, undecoded), 'this is not UTF-8');
+  const data = await parseLeniently(text, path);
   const result = v.safeParse(nxJsonSchema, data);
   if (result.success) return result.output;
   throw unreadable(path, '"plugins" must be a list of names or of { "plugin", "options" }');
