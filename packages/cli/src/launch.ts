@@ -1,4 +1,4 @@
-// The `orb-release` executable. Compiling the command's code would be a seventh of a plan's time.
+// The `orb-release` executable. Compiling the command's code would be a tenth of a plan's time.
 import { Module, createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileModule } from './bytecode';
