@@ -16,12 +16,16 @@ export default defineConfig({
     maxWorkers: '100%',
     setupFiles: ['tools/testing/environment.ts'],
     projects: [
-      { extends: true, test: { name: 'packages', include: ['packages/**/*.test.ts'] } },
+      {
+        extends: true,
+        test: { name: 'packages', include: ['packages/**/*.test.ts'], isolate: false },
+      },
+      { extends: true, test: { name: 'demo', include: ['tools/demo/*.test.ts'] } },
       {
         extends: true,
         test: {
           name: 'e2e',
-          include: ['tools/**/*.test.ts'],
+          include: ['tools/{e2e,replay}/*.test.ts'],
           globalSetup: ['tools/testing/pack-once.ts'],
         },
       },

@@ -25,3 +25,4 @@ jobs:
           node-version: ${{ matrix.node }}
           cache: npm
       - run: bash .ci/run
+      - run: npm run test:demo

@@ -21,6 +21,9 @@ async function shell(repo, script, env) {
   return result.stdout;
 }
 
+/** npm installs these too before it builds from a git URL, which would double the test's time. */
+const ONLY_FOR_CHECKS = /eslint|vitest|prettier|^typescript$|^ajv|^@actions|openapi|^@types/;
+
 /** This project's files as they stand, in a repository of their own. */
 function sourceRepository() {
   const source = TestRepo.init();
@@ -30,7 +33,11 @@ function sourceRepository() {
   for (const file of files.filter((name) => name && existsSync(join(PROJECT_ROOT, name)))) {
     cpSync(join(PROJECT_ROOT, file), join(source.root, file));
   }
-  source.commit('source');
+  const manifest = JSON.parse(readFileSync(join(source.root, 'package.json'), 'utf8'));
+  const devDependencies = Object.fromEntries(
+    Object.entries(manifest.devDependencies).filter(([name]) => !ONLY_FOR_CHECKS.test(name)),
+  );
+  source.commit('source', { 'package.json': JSON.stringify({ ...manifest, devDependencies }) });
   return source;
 }
 

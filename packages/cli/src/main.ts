@@ -36,6 +36,7 @@ async function main(argv: readonly string[]): Promise<number> {
           `The flag before ${swallowed} has no value.`,
           'Give it one, as in --flag=value.',
         );
+      if (['plan', 'affected'].includes(command.name) || flags.dryRun) tuneV8();
       ({ status } = await execute(command, sub.args, flags, { cwd: process.cwd() }));
     });
   }
@@ -63,7 +64,6 @@ async function main(argv: readonly string[]): Promise<number> {
 
 // A reader such as `head` may leave early; that must not stop a release halfway.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-tuneV8();
 void main(process.argv.slice(2)).then((status) => {
   process.exitCode = status;
   // A success leaves no work under way, so it need not wait while Node takes its heap apart.
