@@ -6,7 +6,8 @@ import { holdAt, killAt } from '../testing/checkpoints';
 import { problem } from '../testing/github';
 import { RANDOM_BUILD } from '../testing/monorepo';
 import { requireThat } from '../testing/programs';
-import { ReleaseSite, sha256 } from '../testing/release-site';
+import { sha256 } from '../testing/published';
+import { ReleaseSite } from '../testing/release-site';
 import { packedModules, run } from '../testing/run';
 import { scratchDirectory, writeFiles } from '../testing/scratch';
 

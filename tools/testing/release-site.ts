@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ReleaseReport } from '@orb/release';
@@ -6,15 +5,12 @@ import { type TestContext, expect } from 'vitest';
 import { type GitHubStandIn, startGitHubStandIn } from '../github-stand-in';
 import { checkpoint } from './checkpoints';
 import { Monorepo, RANDOM_BUILD, nxJson } from './monorepo';
+import { sha256 } from './published';
 import type { Env, Running } from './run';
 import type { Files } from './scratch';
 
 export type Kind = 'directory' | 'github' | 'both';
 export const KINDS: readonly Kind[] = ['directory', 'github', 'both'];
-
-export function sha256(bytes: Buffer | string): string {
-  return createHash('sha256').update(bytes).digest('hex');
-}
 
 function workspaceOf(components: readonly string[]): Files {
   const files: Record<string, string> = {

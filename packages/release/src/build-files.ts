@@ -14,7 +14,7 @@ import {
 } from '@orb/core';
 import { checkArtifactNames } from '@orb/publish';
 import { artifactStem } from './build/artifact-names';
-import { readCatalog, selectComponents } from './catalog';
+import { type Catalog, readCatalog, selectComponents } from './catalog';
 import { ciRef, isPullRequest } from './ci/ci-ref';
 import type { Component } from './component';
 import { writeDocument } from './documents';
@@ -139,9 +139,13 @@ export async function planBuilds(
 }
 
 /** Says where `--artifacts` would not take from a shared folder exactly what a build put there. */
-async function warnOfStrangers(workspace: Workspace, built: Built, alone: boolean): Promise<void> {
+async function warnOfStrangers(
+  workspace: Workspace,
+  catalog: Catalog,
+  built: Built,
+  alone: boolean,
+): Promise<void> {
   const { component, folder, files } = built;
-  const catalog = await readCatalog(workspace);
   const written = new Set(files.map(({ name }) => name));
   for (const entry of await readdir(folder, { withFileTypes: true })) {
     const path = join(folder, entry.name);
@@ -201,7 +205,10 @@ export async function build(workspace: Workspace, input: BuildArguments): Promis
       builds.push({ component: component.name, version, optimised, folder, files });
     });
   }
-  if (!ownFolders)
-    for (const built of builds) await warnOfStrangers(workspace, built, builds.length === 1);
+  if (!ownFolders) {
+    const catalog = await readCatalog(workspace);
+    for (const built of builds)
+      await warnOfStrangers(workspace, catalog, built, builds.length === 1);
+  }
   return { formatVersion: 1, commit, builds };
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Tree } from '@nx/devkit';
 import { ReleaseError, decodeText } from '@orb/core';
-import { type Options, PLUGIN_NAME, validateOptions } from '@orb/release';
+import { type Options, PLUGIN_NAME, nxJsonSchema, validateOptions } from '@orb/release';
 import { type JSONPath, type ParseError, applyEdits, modify, parse } from 'jsonc-parser';
 import * as v from 'valibot';
 
@@ -11,16 +11,7 @@ const NX_JSON = 'nx.json';
 
 const BYTE_ORDER_MARK = '\uFEFF';
 
-const entrySchema = v.union([
-  v.string(),
-  v.looseObject({ plugin: v.string(), options: v.optional(v.unknown()) }),
-]);
-const nxJsonSchema = v.object({
-  extends: v.optional(v.string()),
-  plugins: v.optional(v.array(entrySchema)),
-});
-
-type Entry = v.InferOutput<typeof entrySchema>;
+type Entry = NonNullable<v.InferOutput<typeof nxJsonSchema>['plugins']>[number];
 type Written = Readonly<Record<string, unknown>>;
 
 function readText(tree: Tree): string {

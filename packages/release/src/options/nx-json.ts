@@ -9,11 +9,14 @@ import { validateOptions } from './validate';
 
 export const PLUGIN_NAME = 'nx-orb-release';
 
-const nxJsonSchema = v.object({
+export const nxJsonSchema = v.object({
   extends: v.optional(v.string()),
   plugins: v.optional(
     v.array(
-      v.union([v.string(), v.object({ plugin: v.string(), options: v.optional(v.unknown()) })]),
+      v.union([
+        v.string(),
+        v.looseObject({ plugin: v.string(), options: v.optional(v.unknown()) }),
+      ]),
     ),
   ),
 });

@@ -8,6 +8,7 @@ import {
 } from '@orb/core';
 import type { Component } from '../component';
 import type { OpenDestination } from '../destinations';
+import { yankReason } from '../inspect/yanked';
 import {
   type ReleaseHistory,
   type TagRef,
@@ -122,7 +123,7 @@ class Recovery {
   private isWanted({ name, component }: TagRef): boolean {
     return (
       this.synced.official.has(TAG_REFS + name) &&
-      !Object.hasOwn(this.workspace.options.yanked, name) &&
+      yankReason(this.workspace, name) === null &&
       !this.beyondRepair.has(name) &&
       !this.hasFailed(component)
     );

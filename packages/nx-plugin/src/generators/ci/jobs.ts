@@ -8,7 +8,11 @@ import {
   setUpSteps,
 } from './steps';
 
-const PLAN_OUTPUTS = `    outputs:
+const PLAN_JOB_HEAD = `  plan:
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+    outputs:
       any: \${{ steps.plan.outputs.any }}
       matrix: \${{ steps.plan.outputs.matrix }}`;
 
@@ -21,11 +25,7 @@ function downloadPlan(setting: Setting): string {
 
 /** `env` carries what people typed, so that no shell ever reads it as code. */
 export function planJob(setting: Setting, choice = { env: '', flags: '' }): string {
-  return `  plan:
-    runs-on: ubuntu-latest
-    permissions:
-      contents: read
-${PLAN_OUTPUTS}
+  return `${PLAN_JOB_HEAD}
     steps:
 ${setUpSteps(setting, WHOLE_HISTORY)}
       - name: Plan
@@ -39,11 +39,7 @@ ${setUpSteps(setting, WHOLE_HISTORY)}
 }
 
 export function tagCheckJob(setting: Setting): string {
-  return `  plan:
-    runs-on: ubuntu-latest
-    permissions:
-      contents: read
-${PLAN_OUTPUTS}
+  return `${PLAN_JOB_HEAD}
     steps:
 ${setUpSteps(setting, ['fetch-depth: 1'])}
       - name: Check whether the tag still needs a build
