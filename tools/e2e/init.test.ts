@@ -134,6 +134,7 @@ test("under Nx's wrapper, ignores none of its files and names commands that exis
 test.each([
   ['{}', { orbRelease: 'kk' }, '"kk" is not an orb release'],
   ['{ "plugins": [', {}, 'nx.json is not JSON'],
+  [Buffer.from('{ "a": "é" }', 'latin1'), {}, 'nx.json:1: this is not UTF-8'],
   ['{ "plugins": {} }', {}, 'malformed "plugins"'],
   [
     '{ "plugins": [{ "plugin": "nx-orb-release", "options": { "branchs": [] } }] }',

@@ -10,7 +10,7 @@ export type { AuditReport } from './inspect/audit';
 export type { VerifyReport } from './inspect/verify';
 export { load } from './load';
 export { componentOptions } from './options/component-options';
-export { PLUGIN_NAME, nxJsonSchema } from './options/nx-json';
+export { PLUGIN_NAME, decodeNxJson, nxJsonSchema } from './options/nx-json';
 export { parseOrbRelease } from './options/plan-request';
 export { type Options, optionKeys, optionsSchema } from './options/schema';
 export { validateOptions } from './options/validate';

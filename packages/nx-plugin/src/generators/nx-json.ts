@@ -2,8 +2,14 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Tree } from '@nx/devkit';
-import { ReleaseError, decodeText } from '@orb/core';
-import { type Options, PLUGIN_NAME, nxJsonSchema, validateOptions } from '@orb/release';
+import { ReleaseError } from '@orb/core';
+import {
+  type Options,
+  PLUGIN_NAME,
+  decodeNxJson,
+  nxJsonSchema,
+  validateOptions,
+} from '@orb/release';
 import { type JSONPath, type ParseError, applyEdits, modify, parse } from 'jsonc-parser';
 import * as v from 'valibot';
 
@@ -16,7 +22,7 @@ type Written = Readonly<Record<string, unknown>>;
 
 function readText(tree: Tree): string {
   const bytes = tree.read(NX_JSON);
-  return bytes ? decodeText(bytes) : '{}\n';
+  return bytes ? decodeNxJson(bytes, NX_JSON) : '{}\n';
 }
 
 function parseNxJson(text: string, name: string): v.InferOutput<typeof nxJsonSchema> {
@@ -33,7 +39,7 @@ function findEntry(tree: Tree): { index: number; entry: Entry | undefined; inher
   let inherited: Entry[] = [];
   if (!own.plugins && own.extends) {
     const base = createRequire(join(tree.root, NX_JSON)).resolve(own.extends);
-    inherited = parseNxJson(decodeText(readFileSync(base)), base).plugins ?? [];
+    inherited = parseNxJson(decodeNxJson(readFileSync(base), base), base).plugins ?? [];
   }
   const plugins = own.plugins ?? inherited;
   const index = plugins.findIndex(

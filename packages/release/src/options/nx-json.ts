@@ -37,6 +37,13 @@ function placeOf(path: string, text: string, offset: number): string {
   return `${path}:${text.slice(0, offset).split('\n').length}`;
 }
 
+export function decodeNxJson(bytes: Uint8Array, path: string): string {
+  const text = decodeText(bytes);
+  const undecoded = text.indexOf('\uFFFD');
+  if (undecoded >= 0) throw unreadable(placeOf(path, text, undecoded), 'this is not UTF-8');
+  return text;
+}
+
 /** Nx allows comments and trailing commas. */
 async function parseLeniently(text: string, path: string): Promise<unknown> {
   try {
@@ -55,10 +62,7 @@ async function parseLeniently(text: string, path: string): Promise<unknown> {
 }
 
 async function readNxJson(path: string): Promise<v.InferOutput<typeof nxJsonSchema>> {
-  const text = decodeText(readDocument(path));
-  const undecoded = text.indexOf('\uFFFD');
-  if (undecoded >= 0) throw unreadable(placeOf(path, text, undecoded), 'this is not UTF-8');
-  const data = await parseLeniently(text, path);
+  const data = await parseLeniently(decodeNxJson(readDocument(path), path), path);
   const result = v.safeParse(nxJsonSchema, data);
   if (result.success) return result.output;
   throw unreadable(path, '"plugins" must be a list of names or of { "plugin", "options" }');
