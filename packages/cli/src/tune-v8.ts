@@ -4,8 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 const FLAGS = [
   // It ends before optimised code repays its compilation, so only very hot code gets that.
   '--interrupt-budget=4000000',
-  // It keeps most of what it allocates, so collecting early and often frees little.
-  '--semi-space-growth-factor=16',
+  // It keeps most of what it allocates, so collecting early frees little.
   '--no-minor-gc-task',
 ];
 
