@@ -4,8 +4,8 @@ import { setFlagsFromString } from 'node:v8';
 const FLAGS = [
   // It ends before optimised code repays its compilation, so only very hot code gets that.
   '--interrupt-budget=4000000',
-  // It keeps most of what it allocates, so collecting early frees little.
-  '--no-minor-gc-task',
+  // Reusing a small young heap costs less than touching new memory, until a workspace is huge.
+  '--semi-space-growth-factor=1',
 ];
 
 /** Not for commands that load more of Node later: a changed flag voids its precompiled code. */
