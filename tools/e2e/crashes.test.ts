@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -132,4 +132,15 @@ describe.concurrent.for(KINDS)('a release to %s', (kind) => {
     );
     site.expectReleases(...['trial', ...names].map(first));
   });
+});
+
+test('an attempt whose record cannot be read does not keep a whole one from being finished', async (context) => {
+  const site = await ReleaseSite.create(context, 'directory');
+  await killAt('before-push', (env) => site.orb('release solo', env));
+  const [damaged] = site.pendingFolders();
+  writeFileSync(join(damaged, 'release.json'), '{ "formatVersion": 1, "comp');
+  await killAt('after-push', (env) => site.orb('release solo', env));
+  expect(site.attempts()).toEqual([2]);
+  expect(await site.release('solo', { BUILD: 'exit 1' })).toEqual([`finished ${first('solo')}`]);
+  site.expectReleases(first('solo'));
 });

@@ -1,8 +1,9 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { killAt, pathWithGit, setHook } from '../testing/checkpoints';
 import { ReleaseSite } from '../testing/release-site';
+import { scratchDirectory } from '../testing/scratch';
 
 const TAG = 'solo/v0.0.1+KK';
 const claims = ({ repo }) =>
@@ -83,6 +84,27 @@ describe.concurrent('after --no-push', () => {
     expect(repo.remote.git('rev-parse', TAG)).toBe(held);
     expect(github.count('createRelease')).toBe(1);
     expect(readdirSync(join(repo.root, '.git/orb-release/held'))).toEqual([]);
+    site.expectReleases(TAG);
+  });
+
+  test('a kill while the held files are being removed does not block later runs', async (context) => {
+    const site = await ReleaseSite.create(context, 'directory');
+    await site.release('solo --no-push');
+    const preload = join(scratchDirectory(), 'die-in-rm.cjs');
+    writeFileSync(
+      preload,
+      `const fs = require('node:fs');
+      const { rm } = fs.promises;
+      fs.promises.rm = (path, options) => {
+        if (!path.includes('/held/') || !fs.existsSync(path)) return rm(path, options);
+        fs.rmSync(path + '/' + fs.readdirSync(path)[0]);
+        process.kill(process.pid, 'SIGKILL');
+      };`,
+    );
+    const killed = await site.orb('release solo', { NODE_OPTIONS: `--require=${preload}` });
+    expect(killed.status, killed.output).toBeNull();
+    await site.release('solo', { BUILD: 'exit 1' });
+    expect(readdirSync(join(site.repo.root, '.git/orb-release/held'))).toEqual([]);
     site.expectReleases(TAG);
   });
 

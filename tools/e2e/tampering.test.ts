@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { publishingTo, sha256, succeeds } from '../testing/published';
 
@@ -127,6 +127,18 @@ describe.each(['directory', 'github'])('at a %s destination', (name) => {
     follow(clone, findings[0]);
     expect(remote.git('rev-parse', TAG)).toBe(newer);
   });
+});
+
+test('a folder added to a release is found', async () => {
+  const { repo } = await publishingTo('directory');
+  await succeeds(repo, 'release solo');
+  const { checked } = await succeeds(repo, `verify ${OLD}`);
+  mkdirSync(resolve(repo.root, checked[0].location, 'plugins'));
+  const result = await repo.orb(`verify ${OLD} --json`);
+  expect([result.status, ...result.json().problems]).toEqual([
+    1,
+    expect.stringContaining('plugins/ was added'),
+  ]);
 });
 
 test('a moved or deleted tag is found by its claim, and the remedy restores it', async () => {

@@ -16,7 +16,7 @@ export interface ReleaseContent {
 
 /** The files of one release at one destination. */
 export interface StoredFiles {
-  /** Every file there, checksum files and `release.json` included. */
+  /** Every file there, checksum files and `release.json` included. A folder ends in `/`. */
   names(): Promise<string[]>;
   open(name: string): Promise<Readable>;
   /**

@@ -13,12 +13,11 @@ import { unlessMissing } from './disk-errors';
 export class FolderFiles implements PublishedRelease {
   constructor(readonly location: string) {}
 
+  /** Subfolders alone are no release. Beside files they are listed, so that a check sees them. */
   async names(): Promise<string[]> {
     const entries = (await unlessMissing(readdir(this.location, { withFileTypes: true }))) ?? [];
-    return entries
-      .filter((entry) => !entry.isDirectory())
-      .map((entry) => entry.name)
-      .sort();
+    if (entries.every((entry) => entry.isDirectory())) return [];
+    return entries.map((entry) => (entry.isDirectory() ? `${entry.name}/` : entry.name)).sort();
   }
 
   async open(name: string): Promise<Readable> {
