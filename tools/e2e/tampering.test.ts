@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { publishingTo, sha256, succeeds } from '../testing/published';
 
@@ -132,8 +132,8 @@ describe.each(['directory', 'github'])('at a %s destination', (name) => {
 test('a folder added to a release is found', async () => {
   const { repo } = await publishingTo('directory');
   await succeeds(repo, 'release solo');
-  const { checked } = await succeeds(repo, `verify ${OLD}`);
-  mkdirSync(resolve(repo.root, checked[0].location, 'plugins'));
+  await succeeds(repo, `verify ${OLD}`);
+  mkdirSync(join(repo.shelf, OLD, 'plugins'));
   const result = await repo.orb(`verify ${OLD} --json`);
   expect([result.status, ...result.json().problems]).toEqual([
     1,
