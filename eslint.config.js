@@ -4,16 +4,27 @@ import { defineConfig } from 'eslint/config';
 import prettier from 'eslint-config-prettier';
 import ts from 'typescript-eslint';
 
-/** Which packages each package may import. */
+/** From the bottom up. A package imports only from the rows below its own. */
+const ROWS = [
+  ['core'],
+  ['disk'],
+  ['cargo', 'nx-projects', 'git', 'publish'],
+  ['workspace'],
+  ['planning', 'build'],
+  ['release', 'audit'],
+  ['api'],
+];
+
 const layers = {
-  core: [],
-  git: ['core'],
-  cargo: ['core'],
-  publish: ['core'],
-  release: ['core', 'git', 'cargo', 'publish'],
-  'nx-plugin': ['core', 'release', 'cli'],
-  cli: ['core', 'release'],
-  tools: ['tools', 'core', 'git', 'cargo', 'publish', 'release', 'cli', 'nx-plugin'],
+  ...Object.fromEntries(
+    ROWS.flatMap((row, at) => row.map((name) => [name, ROWS.slice(0, at).flat()])),
+  ),
+  // A build knows nothing of the history of tags, nor of destinations.
+  build: ['core', 'disk', 'cargo', 'nx-projects', 'git'],
+  // The API is the only door for these two.
+  cli: ['core', 'api'],
+  'nx-plugin': ['core', 'api', 'cli'],
+  tools: [...ROWS.flat(), 'cli', 'nx-plugin', 'tools'],
 };
 
 const boundaries = (allow) => [

@@ -3,6 +3,10 @@ import { defineConfig } from 'vitest/config';
 
 const here = fileURLToPath(new URL('.', import.meta.url));
 
+/** Tests in these files are slow, or need more than Node, git and cargo. */
+const SLOW = '**/*.slow.test.ts';
+const packed = { globalSetup: ['tools/testing/pack-once.ts'] };
+
 export default defineConfig({
   resolve: {
     alias: [
@@ -18,17 +22,18 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'packages', include: ['packages/**/*.test.ts'], isolate: false },
-      },
-      { extends: true, test: { name: 'demo', include: ['tools/demo/*.test.ts'] } },
-      {
-        extends: true,
         test: {
-          name: 'e2e',
-          include: ['tools/{e2e,replay}/*.test.ts'],
-          globalSetup: ['tools/testing/pack-once.ts'],
+          name: 'packages',
+          include: ['packages/**/*.test.ts'],
+          exclude: [SLOW],
+          isolate: false,
         },
       },
+      {
+        extends: true,
+        test: { name: 'e2e', include: ['tools/**/*.test.ts'], exclude: [SLOW], ...packed },
+      },
+      { extends: true, test: { name: 'slow', include: [`{packages,tools}/${SLOW}`], ...packed } },
     ],
   },
 });

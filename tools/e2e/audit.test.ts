@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { formatTagMessage } from '@orb/core';
+import { NO_FACTS, formatTagMessage } from '@orb/core';
 import { expect, test } from 'vitest';
 import { Monorepo, builtBy } from '../testing/monorepo';
 import { publishingTo, succeeds } from '../testing/published';
@@ -121,6 +121,7 @@ test('on GitHub, only the newest hundred releases cost requests of their own', a
     const tag = `solo/v0.0.${n}`;
     const files = [{ name: 'solo', sha256: '0'.repeat(64) }];
     const message = formatTagMessage(tag, {
+      build: NO_FACTS,
       notes: 'notes',
       previousTag: null,
       destinations: ['github'],

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { COMMANDS, FLAGS } from '@orb/cli';
+import { FLAGS, optionKeys, validateOptions } from '@orb/api';
+import { COMMANDS } from '@orb/cli';
 import { parseTag, planComponent } from '@orb/core';
 import { TARGETS } from '@orb/nx-plugin';
-import { optionKeys, validateOptions } from '@orb/release';
 import { globSync } from 'tinyglobby';
 import { expect, test } from 'vitest';
 import { PROJECT_ROOT } from '../build/bundle';

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ReleaseError } from '@orb/core';
-import { optionKeys, validateOptions } from '@orb/release';
+import { optionKeys, validateOptions } from '@orb/api';
 import Ajv from 'ajv';
 import { expect, test } from 'vitest';
 import { packedModules } from '../testing/run';

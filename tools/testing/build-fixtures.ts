@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { type BuildRequest, type BuiltFile, buildComponent } from '@orb/build';
 import type { InputRules } from '@orb/core';
 import { TestRepo } from './repo';
 import { recordingReporter } from './reporter';
@@ -106,4 +107,8 @@ export function nxRepo(files: Files, folder = ''): TestRepo {
   }
   repo.commit('feat: start');
   return repo;
+}
+
+export async function buildFiles(request: BuildRequest): Promise<readonly BuiltFile[]> {
+  return (await buildComponent(request)).files;
 }

@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { ReleaseError } from '@orb/core';
+import { hashArtifact } from '@orb/disk';
 import {
   type Destination,
+  type DestinationAddress,
   type DestinationOptions,
   type ReleaseContent,
   type StoredFiles,
-  hashArtifact,
-  openDestination,
+  locate,
 } from '@orb/publish';
 import type { GitHubStandIn } from '../github-stand-in';
 import { recordingReporter } from './reporter';
@@ -87,12 +88,12 @@ export async function publishInChild(
 ): Promise<string> {
   const root = fileURLToPath(new URL('../..', import.meta.url));
   const script = `
-    const { openDestination } = await import('./packages/publish/src/index.ts');
+    const { locate } = await import('./packages/publish/src/index.ts');
     const { recordingReporter } = await import('./tools/testing/reporter.ts');
     const { address, content } = JSON.parse(process.argv[1]);
     const options = { env: process.env, reporter: recordingReporter(), patience: { tries: 1 } };
     try {
-      const destination = await openDestination(address, options);
+      const destination = await locate(address, { root: '/', env: {} }).open(options);
       await destination.checkAccess();
       await (await destination.prepare(content)).publish();
       console.log('published');
@@ -103,4 +104,11 @@ export async function publishInChild(
   const args = ['-c', shell, 'sh', ...node, JSON.stringify(job)];
   const options = { cwd: root, env: { ...process.env, ...env } };
   return (await promisify(execFile)('sh', args, options)).stdout.trim();
+}
+
+export function openDestination(
+  address: DestinationAddress,
+  options: DestinationOptions,
+): Promise<Destination> {
+  return locate(address, { root: '/', remoteUrl: undefined, env: {} }).open(options);
 }

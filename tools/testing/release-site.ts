@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ReleaseReport } from '@orb/release';
+import type { ReleaseReport } from '@orb/api';
 import { type TestContext, expect } from 'vitest';
 import { type GitHubStandIn, startGitHubStandIn } from '../github-stand-in';
 import { checkpoint } from './checkpoints';

@@ -1,6 +1,5 @@
-import { ReleaseError } from '@orb/core';
-import type { Invocation } from '@orb/release';
-import type { FlagName, Flags } from './flags';
+import type { Context, FlagName, Flags } from '@orb/api';
+import type { Reporter } from '@orb/core';
 
 export interface Outcome {
   /** What --json prints. */
@@ -15,6 +14,9 @@ export interface Outcome {
   readonly failedComponents?: readonly string[];
 }
 
+export type CommandRequest = Context &
+  Flags & { readonly cwd: string; readonly reporter: Reporter };
+
 export interface Command {
   readonly name: string;
   readonly summary: string;
@@ -24,14 +26,5 @@ export interface Command {
   readonly flags: readonly FlagName[];
   /** Flags that this command spells or describes its own way. */
   readonly ownWords?: Partial<Record<FlagName, readonly [string, string]>>;
-  run(invocation: Invocation, operands: readonly string[], flags: Flags): Promise<Outcome>;
-}
-
-export function usage(cause: string, remedy: string): ReleaseError {
-  return new ReleaseError('usage', cause, remedy);
-}
-
-/** A command that promises to stay off the network may use it after --fetch. */
-export function networkOf(flags: Flags): 'online' | 'offline' {
-  return flags.fetch ? 'online' : 'offline';
+  run(request: CommandRequest, operands: readonly string[]): Promise<Outcome>;
 }

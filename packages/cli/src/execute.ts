@@ -1,7 +1,6 @@
-import { formatDocument, toFailure } from '@orb/core';
-import type { Invocation } from '@orb/release';
-import { type Command, type Outcome, usage } from './command';
-import { FLAGS, type Flags, takesValue } from './flags';
+import type { Flags } from '@orb/api';
+import { formatDocument, toFailure, usage } from '@orb/core';
+import type { Command, Outcome } from './command';
 import { renderFailure } from './render/style';
 import { terminalReporter, withoutSecrets } from './terminal';
 
@@ -20,26 +19,18 @@ function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
 /** Shows a failure as its cause and remedy, and with `json` as a document too. */
 export async function reportFailure(error: unknown, json: boolean): Promise<Exit> {
   const failure = toFailure(error);
-  const trace = process.env.ORB_RELEASE_DEBUG && error instanceof Error ? `${error.stack}\n` : '';
+  const trace =
+    process.env.ORB_RELEASE_DEBUG && error instanceof Error
+      ? `${(error.cause instanceof Error ? error.cause : error).stack}\n`
+      : '';
   await print(process.stderr, `${renderFailure(failure)}\n${trace}`);
   if (json) await print(process.stdout, formatDocument({ formatVersion: 1, error: failure }));
   return { status: failure.code === 'usage' ? 2 : 1 };
 }
 
-function checkFlags(command: Command, flags: Flags): void {
-  // An unset shell variable must not turn `--prerelease=$CHANNEL` into something else.
-  const empty = command.flags.find((name) => takesValue(name) && flags[name] === '');
-  if (empty)
-    throw usage(
-      `${FLAGS[empty][0]} was given an empty value.`,
-      'Give it a value, or leave it out.',
-    );
-  if (!['text', 'markdown', 'json', undefined].includes(flags.format)) {
-    throw usage(
-      `"${flags.format}" is not a format.`,
-      'Give --format one of text, markdown and json.',
-    );
-  }
+function checkFormat(format: string | undefined): void {
+  if (['text', 'markdown', 'json', undefined].includes(format)) return;
+  throw usage(`"${format}" is not a format.`, 'Give --format one of text, markdown and json.');
 }
 
 function render(outcome: Outcome, flags: Flags): string {
@@ -53,19 +44,23 @@ export async function execute(
   command: Command,
   operands: readonly string[],
   given: Flags,
-  place: Pick<Invocation, 'cwd' | 'graph'>,
+  place: { readonly cwd: string; readonly graph?: object },
 ): Promise<Exit> {
   const { env } = process;
   const json = given.json === true || given.format === 'json';
   // `npm run x --dry-run` keeps the flag for npm, and leaves only this trace of it.
   const swallowed = env.npm_config_dry_run === 'true' || env.NX_DRY_RUN === 'true';
-  const flags = swallowed ? { ...given, dryRun: true } : given;
+  const dryRun = given.dryRun || (swallowed && command.flags.includes('dryRun')) || undefined;
+  const flags = { ...given, dryRun, json: undefined, format: undefined };
   try {
-    checkFlags(command, flags);
+    checkFormat(given.format);
     const reporter = terminalReporter(() => process.stderr, env);
-    const outcome = await command.run({ ...place, env, reporter }, operands, flags);
+    const outcome = await command.run(
+      { ...flags, ...place, env, reporter, stepOutputs: true },
+      operands,
+    );
     for (const error of outcome.errors ?? []) await print(process.stderr, `${error}\n`);
-    await print(process.stdout, json ? formatDocument(outcome.document) : render(outcome, flags));
+    await print(process.stdout, json ? formatDocument(outcome.document) : render(outcome, given));
     return { status: outcome.failed ? 1 : 0, failedComponents: outcome.failedComponents };
   } catch (error) {
     return reportFailure(error, json);

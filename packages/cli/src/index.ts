@@ -1,5 +1,4 @@
-export { storeBytecode } from './bytecode';
-export { type Command, usage } from './command';
+export type { Command } from './command';
 export { COMMANDS } from './commands';
+export * from './commands/index';
 export { execute, reportFailure } from './execute';
-export { FLAGS, type FlagName, type Flags, takesValue } from './flags';

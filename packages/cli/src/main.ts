@@ -1,9 +1,8 @@
+import { FLAGS, type Flags } from '@orb/api';
+import { usage } from '@orb/core';
 import { Command as Program, CommanderError } from 'commander';
-import { usage } from './command';
 import { COMMANDS } from './commands';
 import { execute, reportFailure } from './execute';
-import { FLAGS, type Flags } from './flags';
-import { tuneV8 } from './tune-v8';
 
 declare const PACKAGE_VERSION: string;
 
@@ -36,7 +35,7 @@ async function main(argv: readonly string[]): Promise<number> {
           `The flag before ${swallowed} has no value.`,
           'Give it one, as in --flag=value.',
         );
-      if (['plan', 'affected'].includes(command.name) || flags.dryRun) tuneV8();
+
       ({ status } = await execute(command, sub.args, flags, { cwd: process.cwd() }));
     });
   }

@@ -44,3 +44,8 @@ export function toFailure(error: unknown): Failure {
     remedy: 'This is a bug in nx-orb-release. Please report it, with ORB_RELEASE_DEBUG=1 set.',
   };
 }
+
+/** The command or the call itself is wrong, whatever the repository holds. */
+export function usage(cause: string, remedy: string): ReleaseError {
+  return new ReleaseError('usage', cause, remedy);
+}

@@ -1,3 +1,4 @@
+import { NO_FACTS } from './build-facts';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseChange, stepOf } from './change';
@@ -93,6 +94,7 @@ test('no commit message can change what a tag pins', () => {
         notes: renderNotes(changes(...messages), []),
         previousTag: null,
         destinations: ['github'],
+        build: NO_FACTS,
         files: FILES,
       };
       const text = formatTagMessage('c/v0.0.1', message);
@@ -109,6 +111,7 @@ test('a tag message of format 1 opens whole', () => {
     notes: '### Fixes\n\n- a (1234abcd)',
     previousTag: 'c/v0.0.1+JJ',
     destinations: ['directory', 'github'],
+    build: NO_FACTS,
     files: FILES,
   };
   expect(parseTagMessage('c/v0.0.2+KK', stored)).toEqual(message);

@@ -1,3 +1,5 @@
+import * as v from 'valibot';
+import { type BuildFacts, buildFactsSchema } from './build-facts';
 import { ReleaseError } from './errors';
 import { type Checksum, checksumLine, isSafeFileName } from './release-record';
 
@@ -7,13 +9,41 @@ export interface TagMessage {
   readonly previousTag: string | null;
   /** The types of the destinations that it was prepared at. */
   readonly destinations: readonly string[];
+  readonly build: BuildFacts;
   readonly files: readonly Checksum[];
 }
 
 const FORMAT = 'orb-release-format: ';
 const PREVIOUS = 'previous-tag: ';
 const DESTINATIONS = 'destinations: ';
+const READ = 'read: ';
+const LISTED = 'listed: ';
+const BUILT_WITH = 'built-with: ';
+/** A reader passes over the lines that it does not know, so adding one needs no new version. */
 const FORMAT_VERSION = '1';
+
+/** Values are JSON, so that no path can start a line of its own. */
+function factLines({ read, listed, builtWith }: BuildFacts): string[] {
+  const line = (name: string, value: unknown): string => `${name}${JSON.stringify(value)}\n`;
+  return [
+    ...(Object.keys(builtWith).length > 0 ? [line(BUILT_WITH, builtWith)] : []),
+    ...read.map((path) => line(READ, path)),
+    ...listed.map((path) => line(LISTED, path)),
+  ];
+}
+
+function parseFacts(lines: readonly string[]): BuildFacts | undefined {
+  const values = (name: string): unknown[] =>
+    lines
+      .filter((line) => line.startsWith(name))
+      .map((line): unknown => JSON.parse(line.slice(name.length)));
+  try {
+    const [builtWith = {}] = values(BUILT_WITH);
+    return v.parse(buildFactsSchema, { read: values(READ), listed: values(LISTED), builtWith });
+  } catch {
+    return undefined;
+  }
+}
 
 /** The subject, the notes, and a last paragraph for machines. */
 export function formatTagMessage(tag: string, message: TagMessage): string {
@@ -22,6 +52,7 @@ export function formatTagMessage(tag: string, message: TagMessage): string {
     `${FORMAT}${FORMAT_VERSION}\n`,
     message.previousTag ? `${PREVIOUS}${message.previousTag}\n` : '',
     `${DESTINATIONS}${[...new Set(message.destinations)].join(' ')}\n`,
+    ...factLines(message.build),
     ...message.files.map(checksumLine),
   ].join('');
 }
@@ -47,10 +78,11 @@ export function parseTagMessage(tag: string, text: string): TagMessage | undefin
   const files = lines
     .filter((line) => /^[0-9a-f]{64} {2}/.test(line))
     .map((line) => ({ name: line.slice(66), sha256: line.slice(0, 64) }));
-  if (files.length === 0 || !files.every((file) => isSafeFileName(file.name))) {
+  const build = parseFacts(lines);
+  if (!build || files.length === 0 || !files.every((file) => isSafeFileName(file.name))) {
     throw new ReleaseError(
       'invalid-tag-message',
-      `The checksums in the message of ${tag} are missing or name something that is not a plain file.`,
+      `The message of ${tag} is damaged, or its checksums are missing or name something that is not a plain file.`,
       'This tool did not write that tag as it stands. Run `orb-release audit`, and yank it.',
     );
   }
@@ -58,6 +90,7 @@ export function parseTagMessage(tag: string, text: string): TagMessage | undefin
     notes: body.slice(body.indexOf('\n\n') + 2, start),
     previousTag: field(PREVIOUS) ?? null,
     destinations: field(DESTINATIONS)?.split(' ') ?? [],
+    build,
     files,
   };
 }

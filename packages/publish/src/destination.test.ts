@@ -3,11 +3,13 @@ import { writeFileSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Reporter } from '@orb/core';
+import { saveStream } from '@orb/disk';
 import { gitHubForTest } from '@orb/testing/github';
 import { requirePrograms } from '@orb/testing/programs';
 import {
   SAMPLE_TAG as TAG,
   failureOf,
+  openDestination,
   openStandIn,
   sampleRelease,
   storedText,
@@ -15,7 +17,7 @@ import {
 import { recordingReporter } from '@orb/testing/reporter';
 import { scratchDirectory, writeFiles } from '@orb/testing/scratch';
 import { describe, expect, it } from 'vitest';
-import { type Destination, openDestination, requireSameBytes, saveStream } from './index';
+import { type Destination, requireSameBytes } from './index';
 
 interface Place {
   /** Each call is another job, on another machine. */

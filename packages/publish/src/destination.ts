@@ -1,11 +1,6 @@
 import type { Readable } from 'node:stream';
-import type { FileRecord, ReleaseRecord, Reporter } from '@orb/core';
-
-/** A file on this machine, hashed. */
-export interface Artifact extends FileRecord {
-  readonly path: string;
-  readonly executable: boolean;
-}
+import type { Environment, FileRecord, ReleaseRecord, Reporter } from '@orb/core';
+import type { Artifact } from '@orb/disk';
 
 export interface ReleaseContent {
   readonly record: ReleaseRecord;
@@ -61,13 +56,6 @@ export interface Destination {
   /** The tags of all published releases. It may miss what other jobs published since `prepared`. */
   publishedTags(): Promise<string[]>;
 }
-
-/** Where a destination is, with every default resolved: plain data that a lock file can hold. */
-export type DestinationAddress =
-  | { readonly type: 'directory'; readonly path: string }
-  | { readonly type: 'github'; readonly repository: string; readonly apiUrl: string };
-
-export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** How long to bear with a slow or failing host. Times are in milliseconds. */
 export interface Patience {

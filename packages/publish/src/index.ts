@@ -1,8 +1,6 @@
-export { type GitHubAddress, type GitHubHints, describeAddress, githubAddress } from './address';
-export { checkArtifactNames, checksumFileName } from './artifact-names';
 export type * from './destination';
-export { type Digest, hashArtifact, hashStream, saveStream } from './hashing';
-export { openDestination } from './open-destination';
-export * from './protect';
-export * from './rulesets';
-export { requireSameBytes } from './same-bytes';
+export * from './github/protect';
+export * from './github/rulesets';
+export type * from './kind';
+export * from './kinds';
+export * from './same-bytes';

@@ -5,14 +5,14 @@ import {
   ReleaseError,
   type ReleaseRecord,
   SUMS_FILE,
+  checksumFileName,
   checksumLine,
   formatDocument,
   parseReleaseRecord,
   tooLarge,
 } from '@orb/core';
-import { checksumFileName } from './artifact-names';
-import type { Artifact, ReleaseContent } from './destination';
-import { type Digest, Meter } from './hashing';
+import { type Artifact, type Digest, Meter } from '@orb/disk';
+import type { ReleaseContent } from './destination';
 
 export interface GeneratedFile extends FileRecord {
   readonly bytes: Buffer;

@@ -1,5 +1,6 @@
-import { load, withWorkspace } from '@orb/release';
-import { type Command, networkOf, usage } from '../command';
+import { COMMAND_FLAGS } from '@orb/api';
+import * as api from '@orb/api';
+import type { Command } from '../command';
 import { affectedMarkdown } from '../render/markdown';
 import { renderAffected, renderInputs } from '../render/plan';
 
@@ -8,19 +9,10 @@ const FETCH_OBJECTS = ['--fetch', 'let a partial clone fetch the objects that it
 export const affectedCommand: Command = {
   name: 'affected',
   summary: 'list the components whose inputs differ between two revisions',
-  flags: ['base', 'head', 'format', 'fetch'],
+  flags: [...COMMAND_FLAGS.affected, 'format'],
   ownWords: { fetch: FETCH_OBJECTS },
-  async run(invocation, _, flags) {
-    const { base, head } = flags;
-    if (base === undefined)
-      throw usage(
-        'There is no revision to compare from.',
-        'Pass --base=REV, such as --base=origin/main.',
-      );
-    const { findAffected } = await load.affected();
-    const report = await withWorkspace(invocation, networkOf(flags), (workspace) =>
-      findAffected(workspace, { base, head }),
-    );
+  async run(request) {
+    const report = await api.affected(request);
     return {
       document: report,
       text: () => renderAffected(report),
@@ -33,13 +25,10 @@ export const inputsCommand: Command = {
   name: 'inputs',
   summary: 'list what counts as the inputs of a component',
   operands: '<component>',
-  flags: ['path', 'fetch'],
+  flags: COMMAND_FLAGS.inputs,
   ownWords: { fetch: FETCH_OBJECTS },
-  async run(invocation, [component = ''], flags) {
-    const { showInputs } = await load.inputs();
-    const report = await withWorkspace(invocation, networkOf(flags), (workspace) =>
-      showInputs(workspace, component, flags.path),
-    );
+  async run(request, components) {
+    const report = await api.inputs({ ...request, components });
     return { document: report, text: () => renderInputs(report) };
   },
 };

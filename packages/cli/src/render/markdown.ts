@@ -1,5 +1,5 @@
 import { type ExplainedReason, escapeMarkdown, oneLine, plural } from '@orb/core';
-import type { AffectedReport, PlanReport } from '@orb/release';
+import type { AffectedReport, PlanReport } from '@orb/api';
 import { paragraphs } from './style';
 
 interface Explained {

@@ -1,11 +1,5 @@
 import { type ExplainedReason, type SkippedComponent, oneLine, plural } from '@orb/core';
-import type {
-  AffectedReport,
-  InputsReport,
-  PathReport,
-  PlanReport,
-  PublishPlan,
-} from '@orb/release';
+import type { AffectedReport, InputsReport, PathReport, PlanReport, PublishPlan } from '@orb/api';
 import { colour, paragraphs, shortPath, table } from './style';
 
 const SHOWN_REASONS = 8;

@@ -1,5 +1,5 @@
 import { formatDocument, oneLine, plural } from '@orb/core';
-import type { AuditReport, ProtectReport, VerifyReport } from '@orb/release';
+import type { AuditReport, ProtectReport, VerifyReport } from '@orb/api';
 import { fileLines } from './results';
 import { colour, paragraphs, safeLines, shortPath } from './style';
 

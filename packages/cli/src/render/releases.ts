@@ -1,5 +1,5 @@
 import { escapeMarkdown, oneLine } from '@orb/core';
-import type { Changelog, DownloadReport, ListReport } from '@orb/release';
+import type { Changelog, DownloadReport, ListReport } from '@orb/api';
 import { fileLines } from './results';
 import { paragraphs, shortPath, table } from './style';
 

@@ -1,5 +1,5 @@
 import { type FileRecord, oneLine } from '@orb/core';
-import type { BuildReport, PublishReport, ReleaseReport } from '@orb/release';
+import type { BuildReport, PublishReport, ReleaseReport } from '@orb/api';
 import { skippedLines } from './plan';
 import { colour, formatSize, paragraphs, shortPath, table } from './style';
 

@@ -1,13 +1,6 @@
-import {
-  COMMANDS,
-  type Command,
-  FLAGS,
-  type FlagName,
-  type Flags,
-  takesValue,
-  usage,
-} from '@orb/cli';
-import { didYouMean } from '@orb/core';
+import { FLAGS, type FlagName, type Flags, takesValue } from '@orb/api';
+import { COMMANDS, type Command } from '@orb/cli';
+import { didYouMean, usage } from '@orb/core';
 import { TARGETS, type TargetName } from '../targets';
 
 export type ExecutorOptions = Readonly<Record<string, unknown>>;

@@ -3,13 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Tree } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
-import {
-  type Options,
-  PLUGIN_NAME,
-  decodeNxJson,
-  nxJsonSchema,
-  validateOptions,
-} from '@orb/release';
+import { type Options, PLUGIN_NAME, decodeNxJson, nxJsonSchema, validateOptions } from '@orb/api';
 import { type JSONPath, type ParseError, applyEdits, modify, parse } from 'jsonc-parser';
 import * as v from 'valibot';
 

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { type CrateNode, type Options, fingerprint, load, writeDocument } from '@orb/release';
+import { type CrateNode, type Options, fingerprint, readCrateGraph, writeDocument } from '@orb/api';
 
-declare const BUILD_ID: string;
+/** A digest of the source that this package was made from. */
+declare const SOURCE_DIGEST: string;
 
 interface Snapshot {
   /** Everything but files that the crates were worked out from. */
@@ -38,16 +39,14 @@ export async function currentCrates(
   options: Options,
   otherProjects: readonly string[],
 ): Promise<readonly CrateNode[]> {
-  const key = JSON.stringify([BUILD_ID, options.cargoWorkspaces, otherProjects]);
+  const key = JSON.stringify([SOURCE_DIGEST, options.cargoWorkspaces, otherProjects]);
   let snapshot = readSnapshot(root);
   if (
     snapshot?.key !== key ||
     !snapshot.seen.every(([path, print]) => fingerprint(root, path) === print)
   ) {
     const seen = new Map<string, string>();
-    const crates = await (
-      await load.crateGraph()
-    ).readCrateGraph(root, options, otherProjects, seen);
+    const crates = await readCrateGraph(root, options, otherProjects, seen);
     snapshot = { key, seen: [...seen], crates };
     try {
       writeDocument(cachePath(root), snapshot);

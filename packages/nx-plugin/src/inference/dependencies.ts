@@ -3,7 +3,7 @@ import type {
   DependencyType,
   RawProjectGraphDependency,
 } from '@nx/devkit';
-import { validateOptions } from '@orb/release';
+import { validateOptions } from '@orb/api';
 import { currentCrates, latestCrates } from './cached-crates';
 
 // Importing the enum would load all of @nx/devkit.

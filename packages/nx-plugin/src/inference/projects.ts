@@ -4,7 +4,7 @@ import type {
   ProjectConfiguration,
   TargetConfiguration,
 } from '@nx/devkit';
-import { PLUGIN_NAME, componentOptions, validateOptions } from '@orb/release';
+import { PLUGIN_NAME, componentOptions, validateOptions } from '@orb/api';
 import { TARGETS } from '../targets';
 import { currentCrates } from './cached-crates';
 import { crateInputs, projectInputs } from './target-inputs';

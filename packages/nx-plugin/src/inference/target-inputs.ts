@@ -1,4 +1,4 @@
-import type { CrateNode } from '@orb/release';
+import type { CrateNode } from '@orb/api';
 
 // `nx affected` runs a target only if one of its inputs changed. These lists must therefore cover
 // all that a release counts; the release itself then decides exactly.

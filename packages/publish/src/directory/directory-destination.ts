@@ -1,7 +1,6 @@
 import { access, constants, readdir } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
-import { type FileRecord, type Reporter, hasCode } from '@orb/core';
-import { checkArtifactNames } from '../artifact-names';
+import { type FileRecord, type Reporter, checkArtifactNames, hasCode } from '@orb/core';
 import type {
   Destination,
   PreparedRelease,

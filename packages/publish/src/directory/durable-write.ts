@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { type Progress, hasCode } from '@orb/core';
-import { Meter, readChunks } from '../hashing';
+import { Meter, readChunks } from '@orb/disk';
 import { type ReleaseFile, requireUnchanged } from '../release-files';
 
 const FLUSH_BYTES = 64 * 1024 * 1024;

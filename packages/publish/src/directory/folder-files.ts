@@ -1,11 +1,10 @@
 import { open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { RECORD_FILE, type ReleaseRecord, hasCode } from '@orb/core';
-import { checkFileName } from '../artifact-names';
+import { RECORD_FILE, type ReleaseRecord, checkFileName, hasCode } from '@orb/core';
+import { hashStream } from '@orb/disk';
 import { noSuchFile } from '../attempt-errors';
 import type { PublishedRelease } from '../destination';
-import { hashStream } from '../hashing';
 import { readRecord } from '../release-files';
 import { unlessMissing } from './disk-errors';
 

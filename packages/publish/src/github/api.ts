@@ -3,7 +3,7 @@ import { Octokit } from '@octokit/core';
 import { RequestError } from '@octokit/request-error';
 import { LIMITS, ReleaseError, type Reporter } from '@orb/core';
 import * as v from 'valibot';
-import { type GitHubAddress, checkGitHubAddress, describeAddress } from '../address';
+import { type GitHubAddress, checkGitHubAddress, describeAddress } from './address';
 import type { DestinationOptions, Patience } from '../destination';
 import { badReply, failureOfReply } from './failures';
 import { defaultPatience, withRetries } from './retries';

@@ -1,10 +1,26 @@
-import type { GitHubAddress } from '../address';
 import type { DestinationOptions } from '../destination';
-import type { AppliedProtection, RulesetOutcome } from '../protect';
-import type { TagRuleset } from '../rulesets';
+import type { GitHubAddress } from './address';
 import { GitHubApi } from './api';
 import { hasStatus, unlessNotFound } from './failures';
 import { ignored, immutableReleasesSchema, repositorySchema, rulesetSchema } from './replies';
+import type { TagRuleset } from './rulesets';
+
+export interface RulesetOutcome {
+  readonly name: string;
+  readonly outcome: 'created' | 'updated' | 'unchanged' | 'refused';
+  /** Why it was refused, as a sentence for the user. */
+  readonly reason?: string;
+}
+
+export interface AppliedProtection {
+  readonly rulesets: readonly RulesetOutcome[];
+  readonly immutableReleases: {
+    readonly outcome: 'enabled' | 'unchanged' | 'refused';
+    readonly reason?: string;
+  };
+  /** Tags and releases can no longer change. A refused name rule does not count against this. */
+  readonly enforced: boolean;
+}
 
 const NEEDS = {
   tags: 'Rulesets need admin rights, and on a private repository a paid plan.',

@@ -1,5 +1,4 @@
-import { type FileRecord, ReleaseError } from '@orb/core';
-import { checkArtifactNames } from '../artifact-names';
+import { type FileRecord, ReleaseError, checkArtifactNames } from '@orb/core';
 import { releaseFileNames } from '../release-files';
 
 const SIZE_LIMIT = 2 * 1024 ** 3;

@@ -1,5 +1,5 @@
 import { type FileRecord, messageOf } from '@orb/core';
-import type { GitHubAddress } from '../address';
+import type { GitHubAddress } from './address';
 import type {
   Destination,
   DestinationOptions,

@@ -1,5 +1,4 @@
-import { ReleaseError } from '@orb/core';
-import type { Environment } from '../destination';
+import { type Environment, ReleaseError } from '@orb/core';
 
 function isExempt(url: URL, noProxy: string): boolean {
   const port = url.port || (url.protocol === 'https:' ? '443' : '80');

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { RECORD_FILE, type ReleaseRecord, hasCode } from '@orb/core';
+import { hashStream } from '@orb/disk';
 import { noSuchFile } from '../attempt-errors';
 import type { PublishedRelease } from '../destination';
-import { hashStream } from '../hashing';
 import { readRecord } from '../release-files';
 import type { GitHubApi } from './api';
 import { badReply, hasStatus, unavailable, unlessNotFound } from './failures';

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Reporter } from '@orb/core';
-import { isLoopback } from '../address';
+import { isLoopback } from './address';
 import type { Patience } from '../destination';
 import { GitHubFailure } from './failures';
 

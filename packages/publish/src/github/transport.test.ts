@@ -4,13 +4,13 @@ import { type Reply, gitHubForTest, problem } from '@orb/testing/github';
 import {
   SAMPLE_TAG as TAG,
   failureOf,
+  openDestination,
   openStandIn,
   sampleRelease,
   storedText,
 } from '@orb/testing/publishing';
 import { recordingReporter } from '@orb/testing/reporter';
 import { describe, expect, it } from 'vitest';
-import { openDestination } from '../index';
 
 describe('the token', () => {
   it('goes to the API but not to where a download is redirected', async () => {

@@ -1,8 +1,7 @@
 import type { Readable } from 'node:stream';
-import { ReleaseError, messageOf, redact } from '@orb/core';
+import { type Environment, ReleaseError, messageOf, redact } from '@orb/core';
 import { Agent, type Dispatcher, Pool, ProxyAgent, request } from 'undici';
-import { isLoopback } from '../address';
-import type { Environment } from '../destination';
+import { isLoopback } from './address';
 import { GitHubFailure, badReply, unavailable } from './failures';
 import { proxyFor } from './proxy';
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { type Progress, ReleaseError } from '@orb/core';
-import { Meter, readChunks } from '../hashing';
+import { Meter, readChunks } from '@orb/disk';
 import { type ReleaseFile, artifactChanged, requireUnchanged } from '../release-files';
 import type { GitHubApi } from './api';
 import { GitHubFailure, hasStatus, unavailable, unlessNotFound } from './failures';

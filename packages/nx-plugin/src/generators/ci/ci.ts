@@ -1,6 +1,6 @@
 import type { GeneratorCallback, Tree } from '@nx/devkit';
+import { readHints } from '@orb/api';
 import { ReleaseError } from '@orb/core';
-import { load } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
 import { packageManagerOf, typedCommand } from '../package-manager';
 import { installWarnings } from './install-warnings';
@@ -23,7 +23,7 @@ export async function ciGenerator(
   const { branches, remote, destinations } = setOptions(tree, {
     destinations: written.destinations ?? [{ type: 'github' }],
   });
-  const { prefix } = await (await load.setUp()).readHints(tree.root);
+  const { prefix } = await readHints(tree.root);
   const packageManager = packageManagerOf(tree);
   const upward = prefix
     .split('/')

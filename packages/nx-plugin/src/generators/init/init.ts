@@ -1,7 +1,13 @@
 import { createInterface } from 'node:readline';
 import type { GeneratorCallback, Tree } from '@nx/devkit';
+import {
+  type Options,
+  componentOptions,
+  parseOrbRelease,
+  readCrateGraph,
+  readHints,
+} from '@orb/api';
 import { isOrbRelease, plural } from '@orb/core';
-import { type Options, componentOptions, load, parseOrbRelease } from '@orb/release';
 import { setOptions, writtenOptions } from '../nx-json';
 import { hasNxWrapper, packageManagerOf, typedCommand } from '../package-manager';
 
@@ -57,7 +63,7 @@ async function askOrbRelease(): Promise<string | undefined> {
 }
 
 async function nextSteps(tree: Tree, options: Options): Promise<string> {
-  const crates = await (await load.crateGraph()).readCrateGraph(tree.root, options, []);
+  const crates = await readCrateGraph(tree.root, options, []);
   const names = crates
     .filter(({ binary, name }) => binary && componentOptions(options, name).release !== false)
     .map(({ name }) => name);
@@ -89,7 +95,7 @@ export async function initGenerator(
   flags: { readonly orbRelease?: unknown },
 ): Promise<GeneratorCallback> {
   const written = writtenOptions(tree);
-  const hints = await (await load.setUp()).readHints(tree.root);
+  const hints = await readHints(tree.root);
   const chosen =
     flags.orbRelease ?? written?.orbRelease ?? hints.orbRelease ?? (await askOrbRelease());
   const otherBranch =

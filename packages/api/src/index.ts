@@ -1,0 +1,3 @@
+export * from './flags';
+export * from './for-nx';
+export * from './public';

@@ -1,0 +1,30 @@
+import { type PlacedTag, comparePlaced } from '@orb/core';
+import type { Ref } from '@orb/git';
+import {
+  type ReleaseHistory,
+  type Workspace,
+  findComponent,
+  readCatalog,
+  readLocalHistory,
+} from '@orb/workspace';
+
+/** This clone's history, with any doubt about it passed on to the user. */
+export async function knownHistory(
+  workspace: Workspace,
+  fetch: boolean | undefined,
+): Promise<ReleaseHistory> {
+  const { history, warnings } = await readLocalHistory(workspace, fetch);
+  for (const warning of warnings) workspace.reporter.warn(warning);
+  return history;
+}
+
+/** A component's tags in SemVer order. A name with none must at least be a component today. */
+export async function knownTags(
+  workspace: Workspace,
+  history: ReleaseHistory,
+  name: string,
+): Promise<(PlacedTag & Ref)[]> {
+  const tags = history.tagsOf(name);
+  if (tags.length === 0) findComponent(await readCatalog(workspace), name);
+  return tags.toSorted(comparePlaced);
+}

@@ -1,0 +1,6 @@
+export * from './build-component';
+export * from './build-request';
+export * from './given/artifact-owner';
+export * from './given/earlier-build';
+export * from './given/given-artifacts';
+export * from './given/receipt';

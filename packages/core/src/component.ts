@@ -1,0 +1,38 @@
+import type { ComponentOptions } from './component-options';
+import type { InputRules } from './inputs';
+
+interface ComponentBase {
+  readonly name: string;
+  /** Relative to the repository's root. */
+  readonly directory: string;
+  readonly manifestVersion: string | undefined;
+  /** Its own options, over those set for all components. */
+  readonly options: ComponentOptions;
+  readonly rules: InputRules;
+}
+
+export interface CargoComponent extends ComponentBase {
+  readonly kind: 'cargo';
+  /** The folder of its Cargo workspace, relative to the repository's root. */
+  readonly workspaceDirectory: string;
+  readonly binaries: readonly { name: string; requiredFeatures: readonly string[] }[];
+  /** `[package.metadata.orb]`, not yet validated. */
+  readonly orbMetadata: unknown;
+  /** The profile of release builds, with the default resolved. */
+  readonly profile: string;
+}
+
+export interface NxComponent extends ComponentBase {
+  readonly kind: 'nx';
+  /** Its `build` target's outputs, relative to the workspace root; `undefined` with no target. */
+  readonly outputs: readonly string[] | undefined;
+}
+
+export type Component = CargoComponent | NxComponent;
+
+/** What a commit holds that a user might name. */
+export interface Catalog {
+  /** By name, those with `release: false` included. */
+  readonly components: readonly Component[];
+  readonly libraries: readonly string[];
+}

@@ -1,0 +1,2 @@
+export * from './nx-components';
+export * from './workspace-nx';

@@ -1,0 +1,71 @@
+import { type Component, type Plan, planReleases } from '@orb/core';
+import {
+  type Workspace,
+  describeDestinations,
+  isReleaseBranch,
+  readCatalog,
+  readLocalHistory,
+  remoteOf,
+  selectComponents,
+} from '@orb/workspace';
+import { factsReader } from './facts';
+import { type PlanFlags, planRequest } from './plan-request';
+import { uncommittedInputs, uncommittedReader } from './uncommitted';
+
+export interface PlanArguments extends PlanFlags {
+  /** None means all. */
+  readonly components: readonly string[];
+  readonly fetch?: boolean | undefined;
+  readonly out?: string | undefined;
+  readonly artifacts?: string | undefined;
+}
+
+export interface PlanReport extends Plan {
+  /** Null where tags stay in this repository. */
+  readonly remote: string | null;
+  readonly destinations: readonly string[];
+  /** What would stop the release, or may make this plan wrong. */
+  readonly warnings: readonly string[];
+}
+
+/** What a release would do now. Without `fetch` it writes nothing and uses no network. */
+export async function makePlan(
+  workspace: Workspace,
+  input: PlanArguments,
+): Promise<{ plan: PlanReport; due: Component[] }> {
+  const { repository, options } = workspace;
+  const request = planRequest(input, options);
+  const [{ history, warnings }, catalog, uncommittedOf] = await Promise.all([
+    readLocalHistory(workspace, input.fetch),
+    readCatalog(workspace),
+    uncommittedReader(workspace, [input.out, input.artifacts]),
+  ]);
+  const components = selectComponents(workspace, catalog, input.components);
+  const facts = await Promise.all(components.map(factsReader(workspace, history, request)));
+  const plan = planReleases(repository.head, facts, request);
+
+  const uncommitted = await Promise.all(components.map(uncommittedOf));
+  const dirty = components.filter((_, index) => uncommitted[index]?.length);
+  if (dirty[0]) {
+    const who = dirty[0].name + (dirty.length > 1 ? `, like ${dirty.length - 1} more,` : '');
+    const { message } = uncommittedInputs(who, [...new Set(uncommitted.flat())]);
+    warnings.push(`${message} The plan leaves them out, and a release refuses them.`);
+  }
+  const { branch } = repository;
+  if (
+    plan.releases.length > 0 &&
+    !request.prerelease &&
+    branch &&
+    !isReleaseBranch(workspace, branch)
+  ) {
+    warnings.push(
+      `Stable releases come from ${options.branches.join(', ')}, so a release from ${branch} needs --prerelease.`,
+    );
+  }
+  const due = components.filter(({ name }) =>
+    plan.releases.some(({ component }) => component === name),
+  );
+  const { labels: destinations, warnings: unplaced } = describeDestinations(workspace);
+  warnings.push(...unplaced);
+  return { plan: { ...plan, remote: remoteOf(workspace) ?? null, destinations, warnings }, due };
+}

@@ -1,0 +1,53 @@
+import { relative, resolve, sep } from 'node:path';
+import { type Component, ReleaseError, globMatcher, oneLine } from '@orb/core';
+import { uncommittedPaths } from '@orb/git';
+import { type Workspace, describeDestinations } from '@orb/workspace';
+
+/** No source of any binary, even where nothing ignores them. */
+const TOOL_FOLDERS = /(^|\/)(node_modules|\.nx)\//;
+
+/**
+ * Finds each component's uncommitted inputs, from one `git status`. `ours` are the files and
+ * folders that the command was told to read or write.
+ */
+export async function uncommittedReader(
+  workspace: Workspace,
+  ours: readonly (string | undefined)[],
+): Promise<(component: Component) => Promise<string[]>> {
+  const { repository, trees } = workspace;
+
+  const folders = [...ours, ...describeDestinations(workspace).folders]
+    .filter((path) => path !== undefined)
+    .map(
+      (path) => `${relative(repository.root, resolve(workspace.cwd, path)).replaceAll(sep, '/')}/`,
+    );
+  const candidates = (await uncommittedPaths(repository.root)).filter(
+    ({ path, tracked }) =>
+      tracked ||
+      !(TOOL_FOLDERS.test(path) || folders.some((folder) => `${path}/`.startsWith(folder))),
+  );
+  return async (component) => {
+    if (candidates.length === 0) return [];
+    const inputs = await component.rules.at(trees.at(repository.head));
+    const outputs = globMatcher({
+      root: repository.prefix,
+      inputs: component.options.artifacts ?? [],
+      ignore: [],
+    });
+    return candidates
+      .filter(
+        ({ path, tracked }) =>
+          inputs?.explain(path).counts !== 'no' && (tracked || !outputs.added(path)),
+      )
+      .map(({ path }) => path);
+  };
+}
+
+export function uncommittedInputs(component: string, paths: readonly string[]): ReleaseError {
+  const more = paths.length > 5 ? ` and ${paths.length - 5} more` : '';
+  return new ReleaseError(
+    'uncommitted-changes',
+    `${component} has uncommitted changes in its inputs: ${oneLine(paths.slice(0, 5).join(', '))}${more}.`,
+    'A release is made from a commit: commit or stash them.',
+  );
+}

@@ -1,0 +1,41 @@
+import type { Environment } from '@orb/core';
+import type * as v from 'valibot';
+import type { Destination, DestinationOptions } from './destination';
+
+/** What a destination's options are completed from. */
+export interface Surroundings {
+  /** The folder that a relative path starts from. */
+  readonly root: string;
+  readonly remoteUrl: string | undefined;
+  readonly env: Environment;
+}
+
+/** A destination whose options are complete. Opening it is left to those who need more than this. */
+export interface Place<Address = unknown> {
+  /** Plain data with every default resolved and no secret, as a lock file holds it. */
+  readonly address: Address;
+  /** For people. */
+  readonly label: string;
+  /** Set where it is a folder. Only a server is known to be the same place for every machine. */
+  readonly folder?: string;
+  /** Touches neither the disk nor the network. */
+  open(options: DestinationOptions): Promise<Destination>;
+}
+
+/** All that the rest of the tool knows of one kind of destination. */
+export interface DestinationKind<
+  Options extends { type: string },
+  Address extends { type: string },
+> {
+  /** Its entry under "destinations" in nx.json. */
+  readonly options: v.GenericSchema<unknown, Options>;
+  /** Its entry under "sources" in a lock file. */
+  readonly address: v.GenericSchema<unknown, Address>;
+  /** Takes an address too, since that is options with nothing left out. */
+  locate(options: Options, surroundings: Surroundings): Place<Address>;
+  /**
+   * A lock file can name any host, so credentials go only to one that the user has named too.
+   * Gives a warning where `address` is not such a host, or an empty one where nothing is withheld.
+   */
+  distrust(address: Address, configured: readonly Options[], env: Environment): string | undefined;
+}

@@ -1,0 +1,51 @@
+import { type Built, buildComponent } from '@orb/build';
+import { type Component, ReleaseError } from '@orb/core';
+import { hashFiles } from '@orb/disk';
+import { resolveCommit } from '@orb/git';
+import type { Workspace } from '@orb/workspace';
+
+export interface BuildOrder {
+  readonly version: string;
+  readonly tag: string;
+  readonly source?: 'commit' | 'working-tree';
+  readonly optimise?: boolean;
+}
+
+/** Cargo builds from a copy of the commit, but a command or an Nx target reads the checkout. */
+async function requireSameHead({ repository }: Workspace, { name }: Component): Promise<void> {
+  const now = await resolveCommit(repository.root, 'HEAD');
+  if (now === repository.head) return;
+  throw new ReleaseError(
+    'head-moved',
+    `HEAD moved from ${repository.head.slice(0, 8)} to ${now.slice(0, 8)} while ${name} was built, so its files may come from either commit.`,
+    'Do not commit, pull or switch branches in this checkout during a build. Run the command again.',
+  );
+}
+
+/** Builds HEAD into `outDirectory` and hashes the result. */
+export async function builtArtifacts(
+  workspace: Workspace,
+  component: Component,
+  { version, tag, source = 'commit', optimise = true }: BuildOrder,
+  outDirectory: string,
+): Promise<Built> {
+  const { repository, stateDirectory, env, reporter } = workspace;
+
+  const { files, facts } = await buildComponent({
+    component,
+    repositoryRoot: repository.root,
+    workspaceRoot: workspace.root,
+    stateDirectory,
+    commit: repository.head,
+    source,
+    version,
+    tag,
+    optimise,
+    outDirectory,
+    env,
+    reporter,
+  });
+  const inCheckout = component.kind !== 'cargo' || component.options.build !== undefined;
+  if (inCheckout) await requireSameHead(workspace, component);
+  return { artifacts: await hashFiles(files), facts };
+}

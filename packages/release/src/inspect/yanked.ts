@@ -1,6 +1,0 @@
-import type { Workspace } from '../workspace';
-
-/** `null` for a release that is not yanked. */
-export function yankReason({ options }: Pick<Workspace, 'options'>, tag: string): string | null {
-  return Object.hasOwn(options.yanked, tag) ? (options.yanked[tag] ?? null) : null;
-}

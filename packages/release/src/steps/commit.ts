@@ -1,0 +1,15 @@
+import { hasCode } from '@orb/core';
+import type { Clone } from '@orb/workspace';
+import { type Prepared, attemptsOf, concede, withdraw } from './prepare';
+import { pushTag } from './push-tag';
+
+/** Pushes the tag, and resolves to whether it took its version. Files that can no longer win go. */
+export async function commit(clone: Clone, prepared: Prepared): Promise<boolean> {
+  const outcome = await pushTag(clone, prepared.tag).catch(async (error: unknown) => {
+    if (hasCode(error, 'push-refused', 'remote-failed'))
+      await withdraw(clone, attemptsOf(prepared));
+    throw error;
+  });
+  if (outcome === 'lost') await concede(clone, prepared);
+  return outcome === 'won';
+}

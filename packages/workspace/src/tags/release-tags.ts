@@ -1,0 +1,76 @@
+import {
+  CLAIM_REFS,
+  type PlacedTag,
+  type ReleaseTag,
+  TAG_REFS,
+  type TagMessage,
+  type Version,
+  groupBy,
+  parseTag,
+  parseTagMessage,
+} from '@orb/core';
+import {
+  type ObjectText,
+  type Ref,
+  type Refs,
+  listCommits,
+  localRefs,
+  parseObjectText,
+  refsUnder,
+} from '@orb/git';
+import type { Clone } from '../workspace';
+
+export type TagRef = ReleaseTag & Ref;
+
+/** The release tags among some refs, or with `CLAIM_REFS` the claims. */
+export function releaseTags(refs: Refs, prefix = TAG_REFS): TagRef[] {
+  const tags: TagRef[] = [];
+  for (const [name, { id, commit }] of refsUnder(refs, prefix)) {
+    const tag = parseTag(name);
+    if (tag) tags.push(Object.assign(tag, { id, commit }));
+  }
+  return tags;
+}
+
+/** This clone's releases, as seen from one commit. */
+export interface ReleaseHistory {
+  readonly refs: Refs;
+  /** Every component that has a tag, whether or not it still exists. */
+  readonly components: readonly string[];
+  tagsOf(component: string): (PlacedTag & Ref)[];
+  claimsOf(component: string): Version[];
+}
+
+export async function readHistory(
+  { repository }: Clone,
+  from = repository.head,
+): Promise<ReleaseHistory> {
+  const [refs, commits] = await Promise.all([
+    localRefs(repository.root),
+    listCommits(repository.root, [from]),
+  ]);
+  const positions = new Map<string, number>();
+  commits.forEach((commit, position) => positions.set(commit, position));
+  const placed = releaseTags(refs).map((tag) =>
+    Object.assign(tag, { position: positions.get(tag.commit) }),
+  );
+  const tags = groupBy(placed, (tag) => tag.component);
+  const claims = groupBy(releaseTags(refs, CLAIM_REFS), (claim) => claim.component);
+  return {
+    refs,
+    components: [...tags.keys()].sort(),
+    tagsOf: (component) => tags.get(component) ?? [],
+    claimsOf: (component) => claims.get(component)?.map((claim) => claim.version) ?? [],
+  };
+}
+
+/** The tag object, or for a lightweight tag its commit. */
+export async function readObjectText({ objects }: Clone, id: string): Promise<ObjectText> {
+  return parseObjectText(await objects.read(id));
+}
+
+/** `undefined` for a tag that this tool did not make. */
+export async function readTagMessage(clone: Clone, tag: TagRef): Promise<TagMessage | undefined> {
+  if (tag.id === tag.commit) return undefined;
+  return parseTagMessage(tag.name, (await readObjectText(clone, tag.id)).message);
+}
