@@ -6,19 +6,19 @@ import {
   globMatcher,
   withGlobs,
 } from '@orb/core';
-import { BrokenFile, onlyBroken } from './broken-file';
-import { type BuildChoice, defaultProfileOf } from './build-settings';
-import { readConfigs } from './cargo-config';
-import { compareCrates } from './compare-crates';
-import { comparePackages } from './compare-packages';
-import { compareSettings } from './compare-settings';
-import { Components } from './components';
-import { type Crate, describeCrate } from './crate';
-import { CrateContents } from './crate-contents';
-import { readInputs } from './crate-inputs';
-import { memo } from './memo';
-import { ParsedFiles, Revision } from './revision';
-import type { WorkspaceOptions } from './workspaces';
+import { BrokenFile, onlyBroken } from './read/broken-file';
+import { type BuildChoice, defaultProfileOf } from './settings/build-settings';
+import { readConfigs } from './settings/cargo-config';
+import { compareCrates } from './compare/compare-crates';
+import { comparePackages } from './compare/compare-packages';
+import { compareSettings } from './compare/compare-settings';
+import { Components } from './reach/components';
+import { type Crate, describeCrate } from './manifests/crate';
+import { CrateContents } from './inputs/crate-contents';
+import { readInputs } from './inputs/crate-inputs';
+import { memo } from './read/memo';
+import { ParsedFiles, Revision } from './manifests/revision';
+import type { WorkspaceOptions } from './manifests/workspaces';
 
 export interface RuleOptions extends BuildChoice {
   readonly globs?: InputGlobs | undefined;

@@ -1,4 +1,4 @@
-export type { Binary } from './binaries';
+export type { Binary } from './manifests/binaries';
 export { CargoReader, type RuleOptions } from './cargo-reader';
-export type { Crate, PathDependency } from './crate';
-export type { WorkspaceOptions } from './workspaces';
+export type { Crate, PathDependency } from './manifests/crate';
+export type { WorkspaceOptions } from './manifests/workspaces';

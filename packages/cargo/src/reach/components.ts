@@ -1,0 +1,75 @@
+import { type Members, isListed } from '../manifests/members';
+import { memo } from '../read/memo';
+import type { Package } from '../manifests/package';
+import { type Reach, walkReach } from './reach';
+import type { Revision } from '../manifests/revision';
+import type { TomlFile } from '../read/toml';
+import {
+  type WorkspaceBuild,
+  readWorkspaceBuild,
+  soundLockfile,
+} from '../settings/workspace-build';
+import { type WorkspaceOptions, readWorkspaces } from '../manifests/workspaces';
+
+/** Finds crates by name at one revision, and what each is built from. */
+export class Components {
+  private all: Promise<Members> | undefined;
+  private byName: Promise<ReadonlyMap<string, Package>> | undefined;
+  private readonly builds = new Map<TomlFile, Promise<WorkspaceBuild>>();
+  private readonly reaches = new Map<Package, Promise<Reach>>();
+
+  constructor(
+    readonly revision: Revision,
+    private readonly options: WorkspaceOptions,
+  ) {}
+
+  /** Like Cargo, this refuses a workspace in which any member is broken. */
+  members(): Promise<ReadonlyMap<string, Package>> {
+    return (this.byName ??= this.everything().then(({ packages, broken }) => {
+      if (broken[0]) throw broken[0];
+      return new Map(packages.map((member) => [member.name, member]));
+    }));
+  }
+
+  /** For the revision to be built, where every file must be sound. */
+  async reach(name: string): Promise<Reach | undefined> {
+    const component = (await this.members()).get(name);
+    const reach = component && (await this.reachOf(component));
+    if (reach) soundLockfile(reach.build);
+    return reach;
+  }
+
+  /** For a baseline, where only the manifests that the component reaches need be read or sound. */
+  async formerReach(current: Package): Promise<Reach | undefined> {
+    const former = (await this.inPlace(current)) ?? (await this.anywhere(current.name));
+    return former && this.reachOf(former);
+  }
+
+  private async inPlace({ name, directory, root }: Package): Promise<Package | undefined> {
+    const found = await this.revision.package(directory);
+    if (found?.name !== name || found.root.path !== root.path) return undefined;
+    return (await isListed(this.revision, found.root, directory)) ? found : undefined;
+  }
+
+  private async anywhere(name: string): Promise<Package | undefined> {
+    const { packages, broken } = await this.everything();
+    const [found, namesake] = packages.filter((member) => member.name === name);
+    const doubt = broken.find(({ code }) =>
+      namesake ? code === 'duplicate-crate' : !/^(?:missing-workspace|duplicate-crate)$/.test(code),
+    );
+    if (doubt && (!found || namesake)) throw doubt;
+    return found;
+  }
+
+  private everything(): Promise<Members> {
+    return (this.all ??= readWorkspaces(this.revision, this.options));
+  }
+
+  private reachOf(component: Package): Promise<Reach> {
+    const { root } = component;
+    return memo(this.reaches, component, async () => {
+      const build = memo(this.builds, root, () => readWorkspaceBuild(this.revision, root));
+      return walkReach(await build, component);
+    });
+  }
+}

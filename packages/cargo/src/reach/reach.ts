@@ -1,0 +1,151 @@
+import { type PathEdge, edgesOf, edgesOfUnseen } from './crate-edges';
+import type { Folder } from '../read/folders';
+import { type LockedPackage, Lockfile } from '../manifests/lockfile';
+import { readMembers } from '../manifests/members';
+import { memo } from '../read/memo';
+import type { Package } from '../manifests/package';
+import type { WorkspaceBuild } from '../settings/workspace-build';
+
+export interface Step {
+  readonly name: string;
+  readonly parent: Step | undefined;
+  /** The locked packages that it uses directly. */
+  uses: readonly LockedPackage[];
+}
+
+export interface Source {
+  readonly directory: string;
+  readonly folder: Folder;
+  /** `undefined` where the manifest is out of sight, as in a submodule. */
+  readonly crate: Package | undefined;
+}
+
+export interface ReachedCrate extends Step, Source {}
+
+export interface ReachedPackage extends Step {
+  readonly locked: LockedPackage;
+}
+
+/** All that one component is built from, nearest first. */
+export interface Reach {
+  readonly build: WorkspaceBuild;
+  readonly component: Package;
+  /** By directory. */
+  readonly crates: ReadonlyMap<string, ReachedCrate>;
+  readonly packages: readonly ReachedPackage[];
+  readonly byId: readonly (ReachedPackage | undefined)[];
+  /** Some external dependency is not locked, so it could lead to any package. */
+  readonly unpinned: boolean;
+}
+
+const NONE: readonly LockedPackage[] = [];
+const sources = new WeakMap<WorkspaceBuild, Map<string, Promise<Source>>>();
+const members = new WeakMap<WorkspaceBuild, ReturnType<typeof readMembers>>();
+
+/** The shortest way from the component to `step`. */
+export function chainOf(step: Step | undefined): string[] {
+  const chain: string[] = [];
+  for (let at = step; at; at = at.parent) chain.push(at.name);
+  return chain.reverse();
+}
+
+export function stepNamed(reach: Reach, name: string): Step | undefined {
+  for (const step of reach.crates.values()) if (step.name === name) return step;
+  return reach.packages.find((step) => step.name === name);
+}
+
+function sourceAt(build: WorkspaceBuild, directory: string): Promise<Source> {
+  const { revision } = build;
+  const known = memo(sources, build, () => new Map());
+  return memo(known, directory, async () => {
+    const crate = await revision.package(directory);
+    return { directory, crate, folder: await revision.folders.open(directory) };
+  });
+}
+
+function pathPatches(build: WorkspaceBuild): PathEdge[] {
+  return build.patches.flatMap(({ name, directory }) =>
+    directory === undefined ? [] : { name, directory },
+  );
+}
+
+/** A lock entry without a source is a patch, a member, or a crate outside the repository. */
+async function localCrates(build: WorkspaceBuild, name: string): Promise<readonly PathEdge[]> {
+  const patches = pathPatches(build).filter((patch) => patch.name === name);
+  if (patches.length > 0) return patches;
+  const all = await memo(members, build, () => readMembers(build.revision, build.root));
+  return all.packages.filter((member) => member.name === name);
+}
+
+/** Walks breadth first over manifests and lockfile together, one round of reads for each level. */
+export async function walkReach(build: WorkspaceBuild, component: Package): Promise<Reach> {
+  const crates = new Map<string, ReachedCrate>();
+  const lockfile = build.lockfile instanceof Lockfile ? build.lockfile : undefined;
+  const packages: ReachedPackage[] = [];
+  const byId = new Array<ReachedPackage | undefined>(lockfile?.idLimit ?? 0);
+  const asked = new Set<string>();
+  let unpinned = false;
+  let wanted: { edge: PathEdge; parent: Step | undefined }[] = [];
+  let sourceless: { locked: LockedPackage; parent: Step }[] = [];
+
+  function want(edges: readonly PathEdge[], parent: Step | undefined): void {
+    for (const edge of edges) {
+      if (asked.has(edge.directory)) continue;
+      asked.add(edge.directory);
+      wanted.push({ edge, parent });
+    }
+  }
+
+  function add(locked: LockedPackage, parent: Step): void {
+    const uses = lockfile?.dependenciesOf(locked) ?? NONE;
+    packages.push((byId[locked.id] = { name: locked.name, parent, uses, locked }));
+  }
+
+  function use(parent: Step): void {
+    const { uses } = parent;
+    for (let index = 0, count = uses.length; index < count; index++) {
+      const locked = uses[index] as LockedPackage;
+      if (byId[locked.id] !== undefined) continue;
+      if (locked.source === undefined) sourceless.push({ locked, parent });
+      else add(locked, parent);
+    }
+  }
+
+  function expandCrate(step: ReachedCrate): void {
+    const edges = step.crate ? edgesOf(build, step.crate) : edgesOfUnseen(build, step.name);
+    crates.set(step.directory, step);
+    want(edges.paths, step);
+    step.uses = edges.locked;
+    use(step);
+    if (edges.unpinned) want(pathPatches(build), step);
+    unpinned ||= edges.unpinned;
+  }
+
+  want([component], undefined);
+  for (let done = 0; wanted.length > 0 || done < packages.length;) {
+    const level = wanted;
+    const end = packages.length;
+    wanted = [];
+    sourceless = [];
+    const loading = level.map(({ edge }) => sourceAt(build, edge.directory));
+    const loaded = loading.length > 0 ? await Promise.all(loading) : [];
+    level.forEach(({ edge, parent }, index) => {
+      const { directory, folder, crate } = loaded[index] as Source;
+      expandCrate({
+        name: crate?.name ?? edge.name,
+        parent,
+        uses: NONE,
+        directory,
+        folder,
+        crate,
+      });
+    });
+    while (done < end) use(packages[done++] as ReachedPackage);
+    for (const { locked, parent } of sourceless) {
+      const local = await localCrates(build, locked.name);
+      if (local.length > 0) want(local, parent);
+      else if (!byId[locked.id]) add(locked, parent);
+    }
+  }
+  return { build, component, crates, packages, byId, unpinned };
+}
