@@ -75,8 +75,10 @@ export function withGlobs(name: string, rules: InputRules, globs: InputGlobs): I
 
   function extend(inputs: Inputs, tree: FileTree): Inputs {
     const explain = (path: string): PathVerdict => {
-      if (matcher.ignored(path)) return { counts: 'no', why: 'it matches the `ignore` option' };
-      if (matcher.added(path)) return { counts: 'yes', why: 'it matches the `inputs` option' };
+      if (matcher.ignored(path))
+        return { counts: 'no', why: 'it matches the `ignore` option', known: 'option' };
+      if (matcher.added(path))
+        return { counts: 'yes', why: 'it matches the `inputs` option', known: 'option' };
       return inputs.explain(path);
     };
     return {
@@ -131,7 +133,7 @@ function withoutIgnored(reason: Reason, matcher: GlobMatcher): Reason[] {
 }
 
 /** Files that no reason names yet join the component's own. */
-function withFiles(name: string, reasons: Reason[], paths: readonly string[]): Reason[] {
+export function withFiles(name: string, reasons: Reason[], paths: readonly string[]): Reason[] {
   const named = new Set(reasons.flatMap((reason) => (reason.kind === 'files' ? reason.files : [])));
   const files = paths.filter((path) => !named.has(path));
   if (files.length === 0) return reasons;

@@ -5,6 +5,8 @@ import type { Reason } from './reason';
 export interface PathVerdict {
   readonly counts: 'yes' | 'meaning' | 'no';
   readonly why: string;
+  /** What tells: the `sources` (the default), a watched `build`, or an `option` in nx.json. */
+  readonly known?: 'sources' | 'build' | 'option';
 }
 
 export interface InputListing {
