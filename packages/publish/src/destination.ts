@@ -26,6 +26,8 @@ export interface PublishedRelease extends StoredFiles {
   readonly location: string;
   /** The digest of one stored file: the host's own where it gives one, else from its bytes. */
   sha256(name: string): Promise<string>;
+  /** By name, the SHA-256 digests that the host itself keeps, which cost no download. */
+  statedDigests?(): Promise<ReadonlyMap<string, string>>;
 }
 
 /** One job's attempt at a release, not yet visible. Several may exist for one tag. */
@@ -41,7 +43,11 @@ export interface PreparedRelease extends StoredFiles {
   discard(): Promise<void>;
 }
 
-/** A place where releases are published. Nothing here can replace or delete a published file. */
+/**
+ * A place where releases are published. Nothing here can replace or delete a published file.
+ * Only `publishedTags` and `search` may cost more as past releases add up. A method that is given
+ * `components` may answer for others too: the names are for hosts that cannot list without them.
+ */
 export interface Destination {
   /** Fails if publishing here cannot work: no credentials, no rights. Leaves nothing behind. */
   checkAccess(): Promise<void>;
@@ -49,12 +55,21 @@ export interface Destination {
   checkFiles(files: readonly FileRecord[]): void;
   /** Stores the files unseen and checks what arrived. A failure withdraws the attempt. */
   prepare(content: ReleaseContent): Promise<PreparedRelease>;
-  /** Every attempt that this tool made here, on any machine, whole or not. */
-  prepared(): Promise<PreparedRelease[]>;
+  /** The attempts that this tool made here, on any machine, whole or not. */
+  prepared(components?: readonly string[]): Promise<PreparedRelease[]>;
   /** Never cached. */
   published(tag: string): Promise<PublishedRelease | undefined>;
-  /** The tags of all published releases. It may miss what other jobs published since `prepared`. */
-  publishedTags(): Promise<string[]>;
+  /** For the audit: the tags of published releases, as far as the host lists them. */
+  publishedTags(components?: readonly string[]): Promise<string[]>;
+
+  // The rest is for hosts that ration requests, or whose lists are late or cut short.
+
+  /** Fails if the host's quota would run out before this release is published. */
+  checkQuota?(content: ReleaseContent): Promise<void>;
+  /** Those of the tags that a few requests show to be published. Of the others it says nothing. */
+  knownAmong?(tags: readonly string[]): Promise<string[]>;
+  /** The attempts at one tag that `prepared` may miss, the cheapest to find first. */
+  search?(tag: string): AsyncIterable<PreparedRelease>;
 }
 
 /** How long to bear with a slow or failing host. Times are in milliseconds. */
