@@ -7,6 +7,8 @@ export interface ReleaseContent {
   /** Markdown, already escaped. */
   readonly notes: string;
   readonly artifacts: readonly Artifact[];
+  /** The detached signature of SHA256SUMS, where the tag is signed. */
+  readonly signature?: { readonly name: string; readonly text: string } | undefined;
 }
 
 /** The files of one release at one destination. */
