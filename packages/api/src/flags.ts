@@ -1,6 +1,7 @@
 /** Each flag as it is typed, and what it does. The command, the Nx targets and the API share them. */
 export const FLAGS = {
   affected: ['--affected', 'release every component whose inputs changed'],
+  allTags: ['--all-tags', 'cover every tag, not release tags alone'],
   apply: ['--apply', 'with --github: create the rulesets and turn on immutable releases'],
   artifacts: ['--artifacts <dir>', 'use the files in this folder and build nothing'],
   base: ['--base <rev>', 'the revision to compare from'],
@@ -69,7 +70,7 @@ export const COMMAND_FLAGS = {
   publish: ['tag', 'artifacts', 'dryRun', 'fetch', 'remote'],
   affected: ['base', 'head', 'fetch'],
   inputs: ['path', 'fetch'],
-  protect: ['github', 'apply', 'preReceive', 'prePush', 'remote'],
+  protect: ['github', 'apply', 'preReceive', 'prePush', 'allTags', 'remote'],
   verify: ['requireSignature', 'remote'],
   audit: ['deep', 'strict', 'since', 'remote'],
   list: ['orbRelease', 'prerelease', 'contains', 'merged', 'pointsAt', 'fetch', 'remote'],

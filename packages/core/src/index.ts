@@ -28,3 +28,4 @@ export * from './tag';
 export * from './tag-grammar';
 export * from './tag-message';
 export * from './version';
+export * from './watched-inputs';

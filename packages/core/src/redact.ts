@@ -4,6 +4,13 @@ export const TOKEN_VARIABLES = [
   'GH_TOKEN',
   'GH_ENTERPRISE_TOKEN',
   'GITHUB_ENTERPRISE_TOKEN',
+  'AWS_SECRET_ACCESS_KEY',
+  'AWS_SESSION_TOKEN',
+  'AWS_CONTAINER_AUTHORIZATION_TOKEN',
+  'OCI_PASSWORD',
+  'CI_REGISTRY_PASSWORD',
+  'CI_JOB_TOKEN',
+  'DOCKER_AUTH_CONFIG',
 ];
 
 /** Removes the given secrets, and the credentials of any URL, from text about to be shown. */

@@ -3,6 +3,9 @@ import { parseDocument } from './document';
 
 export const RECORD_FILE = 'release.json';
 export const SUMS_FILE = 'SHA256SUMS';
+/** Its detached signature, by the format of the key. */
+export const SIGNATURE_OF_SUMS = { ssh: 'SHA256SUMS.sig', openpgp: 'SHA256SUMS.asc' } as const;
+export const SIGNATURE_FILES: readonly string[] = Object.values(SIGNATURE_OF_SUMS);
 
 /** One path segment that is the same on every file system and in a `sha256sum` line. */
 export function isSafeFileName(name: string): boolean {

@@ -1,7 +1,11 @@
 import * as v from 'valibot';
 import { type BuildFacts, buildFactsSchema } from './build-facts';
 import { ReleaseError } from './errors';
-import { type Checksum, checksumLine, isSafeFileName } from './release-record';
+import { type Checksum, SIGNATURE_FILES, checksumLine, isSafeFileName } from './release-record';
+
+const signatureSchema = v.optional(
+  v.object({ name: v.picklist(SIGNATURE_FILES), text: v.string() }),
+);
 
 /** What one of our tags says. */
 export interface TagMessage {
@@ -11,6 +15,8 @@ export interface TagMessage {
   readonly destinations: readonly string[];
   readonly build: BuildFacts;
   readonly files: readonly Checksum[];
+  /** The signature of SHA256SUMS. With it here, a machine without the key can finish the release. */
+  readonly signature?: v.InferOutput<typeof signatureSchema>;
 }
 
 const FORMAT = 'orb-release-format: ';
@@ -19,27 +25,34 @@ const DESTINATIONS = 'destinations: ';
 const READ = 'read: ';
 const LISTED = 'listed: ';
 const BUILT_WITH = 'built-with: ';
+const SIGNATURE = 'sums-signature: ';
 /** A reader passes over the lines that it does not know, so adding one needs no new version. */
 const FORMAT_VERSION = '1';
 
-/** Values are JSON, so that no path can start a line of its own. */
-function factLines({ read, listed, builtWith }: BuildFacts): string[] {
+/** These values are JSON, so that none can start a line of its own. */
+function formatJsonLines({ build: { read, listed, builtWith }, signature }: TagMessage): string[] {
   const line = (name: string, value: unknown): string => `${name}${JSON.stringify(value)}\n`;
   return [
     ...(Object.keys(builtWith).length > 0 ? [line(BUILT_WITH, builtWith)] : []),
     ...read.map((path) => line(READ, path)),
     ...listed.map((path) => line(LISTED, path)),
+    ...(signature ? [line(SIGNATURE, signature)] : []),
   ];
 }
 
-function parseFacts(lines: readonly string[]): BuildFacts | undefined {
+function parseJsonLines(
+  lines: readonly string[],
+): Pick<TagMessage, 'build' | 'signature'> | undefined {
   const values = (name: string): unknown[] =>
     lines
       .filter((line) => line.startsWith(name))
       .map((line): unknown => JSON.parse(line.slice(name.length)));
   try {
     const [builtWith = {}] = values(BUILT_WITH);
-    return v.parse(buildFactsSchema, { read: values(READ), listed: values(LISTED), builtWith });
+    return {
+      build: v.parse(buildFactsSchema, { read: values(READ), listed: values(LISTED), builtWith }),
+      signature: v.parse(signatureSchema, values(SIGNATURE)[0]),
+    };
   } catch {
     return undefined;
   }
@@ -52,7 +65,7 @@ export function formatTagMessage(tag: string, message: TagMessage): string {
     `${FORMAT}${FORMAT_VERSION}\n`,
     message.previousTag ? `${PREVIOUS}${message.previousTag}\n` : '',
     `${DESTINATIONS}${[...new Set(message.destinations)].join(' ')}\n`,
-    ...factLines(message.build),
+    ...formatJsonLines(message),
     ...message.files.map(checksumLine),
   ].join('');
 }
@@ -78,8 +91,8 @@ export function parseTagMessage(tag: string, text: string): TagMessage | undefin
   const files = lines
     .filter((line) => /^[0-9a-f]{64} {2}/.test(line))
     .map((line) => ({ name: line.slice(66), sha256: line.slice(0, 64) }));
-  const build = parseFacts(lines);
-  if (!build || files.length === 0 || !files.every((file) => isSafeFileName(file.name))) {
+  const more = parseJsonLines(lines);
+  if (!more || files.length === 0 || !files.every((file) => isSafeFileName(file.name))) {
     throw new ReleaseError(
       'invalid-tag-message',
       `The message of ${tag} is damaged, or its checksums are missing or name something that is not a plain file.`,
@@ -90,7 +103,7 @@ export function parseTagMessage(tag: string, text: string): TagMessage | undefin
     notes: body.slice(body.indexOf('\n\n') + 2, start),
     previousTag: field(PREVIOUS) ?? null,
     destinations: field(DESTINATIONS)?.split(' ') ?? [],
-    build,
     files,
+    ...more,
   };
 }

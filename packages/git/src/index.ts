@@ -6,5 +6,6 @@ export * from './remote';
 export * from './repository';
 export * from './revision-trees';
 export * from './run-git';
+export * from './sign-text';
 export * from './signature';
 export * from './tag-object';

@@ -1,8 +1,9 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ReleaseError } from '@orb/core';
 import { type Repository, readConfig } from './repository';
 import { git, tryGit } from './run-git';
+import { type Setting, UNATTENDED, UNATTENDED_SIGNING_MS, unattendedGpg } from './sign-unattended';
 
 export interface NewTag {
   readonly name: string;
@@ -20,35 +21,6 @@ export async function taggerIdentity(cwd: string): Promise<string> {
     'Git has no identity to put on the tag.',
     'Set one with `git config user.name "…"` and `git config user.email "…"`.',
   );
-}
-
-type Setting = readonly [key: string, value: string];
-
-/** Without a terminal nobody can type a passphrase, so nothing may ask for one. */
-const UNATTENDED = {
-  GPG_TTY: undefined,
-  DISPLAY: undefined,
-  WAYLAND_DISPLAY: undefined,
-  SSH_ASKPASS: 'false',
-  SSH_ASKPASS_REQUIRE: 'force',
-};
-const UNATTENDED_SIGNING_MS = 30_000;
-
-/**
- * gpg's agent outlives us and can show a prompt on a screen of its own, whatever our environment
- * says. In loopback mode it asks gpg instead, which in batch mode fails. Git passes gpg no options,
- * hence the script. A program of another name may not know these two, and has only the time limit.
- */
-async function unattendedGpg(settings: readonly Setting[], folder: string): Promise<Setting[]> {
-  const program =
-    settings.findLast(([key]) => /^gpg\.(openpgp\.)?program$/.test(key))?.[1] ?? 'gpg';
-  if (!/(^|\/)gpg2?$/.test(program)) return [];
-  const script = join(folder, 'unattended-gpg');
-  const quoted = `'${program.replaceAll("'", `'\\''`)}'`;
-  await writeFile(script, `#!/bin/sh\nexec ${quoted} --batch --pinentry-mode=loopback "$@"\n`, {
-    mode: 0o755,
-  });
-  return [['gpg.program', script]];
 }
 
 /**

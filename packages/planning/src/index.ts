@@ -6,3 +6,4 @@ export * from './plan';
 export * from './plan-request';
 export * from './saved-plan';
 export * from './uncommitted';
+export * from './watched-inputs';

@@ -5,6 +5,7 @@ import {
   LIMITS,
   RECORD_FILE,
   SUMS_FILE,
+  type TagMessage,
   checksumDifferences,
   checksumFileName,
   checksumLine,
@@ -77,12 +78,17 @@ class Inspection {
 }
 
 /** The tag fixes which files there are, and every byte of the artifacts and the checksum files. */
-async function checkPinned(stored: Inspection, pinned: readonly Checksum[]): Promise<FileRecord[]> {
+async function checkPinned(
+  stored: Inspection,
+  pinned: readonly Checksum[],
+  signature: TagMessage['signature'],
+): Promise<FileRecord[]> {
   const { names, problems } = stored;
   const artifacts = pinned.map(({ name }) => name);
   const checksumFiles = new Map([
     ...pinned.map((file) => [checksumFileName(file.name), checksumLine(file)] as const),
     [SUMS_FILE, pinned.map(checksumLine).join('')],
+    ...(signature ? [[signature.name, signature.text] as const] : []),
   ]);
   const expected = new Set([...artifacts, ...checksumFiles.keys(), RECORD_FILE]);
   for (const name of expected) if (!names.has(name)) problems.push(`${name} is missing`);
@@ -149,12 +155,13 @@ export async function checkFiles(
   tag: TagRef,
   pinned: readonly Checksum[] | undefined,
   release: PublishedRelease,
+  signature?: TagMessage['signature'],
 ): Promise<FileCheck> {
   const stored = new Inspection(release, new Set(await release.names()));
   const { problems } = stored;
   const { record, damage } = await readStoredRecord(release);
   const { files, compared } = pinned
-    ? { files: await checkPinned(stored, pinned), compared: pinned.length }
+    ? { files: await checkPinned(stored, pinned, signature), compared: pinned.length }
     : await checkUnpinned(stored, record?.files ?? []);
   if (damage !== undefined) problems.push(damage);
   else if (record) problems.push(...recordProblems(tag, record, pinned ?? files));

@@ -58,7 +58,11 @@ export async function verifyTag(
       continue;
     }
     const { location } = release;
-    const { files, problems: found, compared } = await checkFiles(tag, message?.files, release);
+    const {
+      files,
+      problems: found,
+      compared,
+    } = await checkFiles(tag, message?.files, release, message?.signature);
     problems.push(...found.map((problem) => `${location}: ${problem}`));
     const [first] = checked;
     checked.push({ location, files });

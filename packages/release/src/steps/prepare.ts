@@ -73,6 +73,7 @@ export async function prepare(
   destinations: readonly OpenDestination[],
   sealed: Sealed,
 ): Promise<Prepared | undefined> {
+  for (const { store } of destinations) await store.checkQuota?.(sealed.content);
   const stored = new Map<OpenDestination, PreparedRelease | PublishedRelease>();
   const prepared = { ...sealed, stored };
   try {

@@ -1,16 +1,22 @@
 import type { Built } from '@orb/build';
 import {
+  type BuildFacts,
   type FileRecord,
+  NO_FACTS,
+  SIGNATURE_OF_SUMS,
+  SUMS_FILE,
+  TAG_REFS,
   type TagMessage,
+  checksumLine,
   formatTagMessage,
   formatVersion,
   requireTag,
 } from '@orb/core';
 import type { Artifact } from '@orb/disk';
-import { writeTagObject } from '@orb/git';
-import { writeNotes } from '@orb/planning';
+import { localRefs, signText, writeTagObject } from '@orb/git';
+import { factsOf, writeNotes } from '@orb/planning';
 import type { ReleaseContent } from '@orb/publish';
-import type { TagRef } from '@orb/workspace';
+import type { Clone, TagRef } from '@orb/workspace';
 import type { Due, Run } from '../run';
 
 /** A release whose bytes are fixed: a tag object that pins them, and no ref yet. */
@@ -21,49 +27,82 @@ export interface Sealed {
 
 export function releaseContent(
   tag: TagRef,
-  { notes, previousTag }: Pick<TagMessage, 'notes' | 'previousTag'>,
+  { notes, previousTag, signature }: Pick<TagMessage, 'notes' | 'previousTag' | 'signature'>,
   artifacts: readonly Artifact[],
 ): ReleaseContent {
   const { component, commit, orbRelease } = tag;
   const version = formatVersion(tag.version);
   const files = artifacts.map(({ name, size, sha256 }): FileRecord => ({ name, size, sha256 }));
+  const record = {
+    formatVersion: 1,
+    component,
+    version,
+    tag: tag.name,
+    commit,
+    orbRelease,
+    previousTag,
+    files,
+  } as const;
+  return { record, notes, artifacts, signature };
+}
+
+async function signChecksums(
+  { repository, gitConfig, reporter }: Clone,
+  artifacts: readonly Artifact[],
+): Promise<TagMessage['signature']> {
+  const signed = await signText(repository, gitConfig, artifacts.map(checksumLine).join(''));
+  const name = signed && SIGNATURE_OF_SUMS[signed.format];
+  if (
+    signed &&
+    name &&
+    !artifacts.some((artifact) => artifact.name.toLowerCase() === name.toLowerCase())
+  )
+    return { name, text: signed.text };
+  const why = signed
+    ? `an artifact is named ${name}. Rename it`
+    : 'the signing program signs for git alone. Use a key that ssh-keygen or gpg can sign with';
+  reporter.warn(`The tag is signed, but ${SUMS_FILE} is not: ${why}.`);
+  return undefined;
+}
+
+/** Files that come with no receipt tell nothing new, so what earlier builds read still counts. */
+async function factsToRecord(
+  clone: Clone,
+  { planned }: Due,
+  { facts }: Built,
+): Promise<BuildFacts> {
+  if (facts !== NO_FACTS || planned.previousTag === null) return facts;
+  const ref = (await localRefs(clone.repository.root)).get(TAG_REFS + planned.previousTag);
   return {
-    record: {
-      formatVersion: 1,
-      component,
-      version,
-      tag: tag.name,
-      commit,
-      orbRelease,
-      previousTag,
-      files,
-    },
-    notes,
-    artifacts,
+    ...(await factsOf(clone, ref && { ...requireTag(planned.previousTag), ...ref })),
+    builtWith: {},
   };
 }
 
 export async function seal(
   { workspace, destinations, sign }: Run,
-  { component, planned, base }: Due,
-  { artifacts, facts }: Built,
+  due: Due,
+  built: Built,
 ): Promise<Sealed> {
+  const { component, planned, base } = due;
+  const { artifacts } = built;
   const commit = workspace.repository.head;
   for (const { store } of destinations) store.checkFiles(artifacts);
-  const notes = await writeNotes(workspace, component, { base, head: commit }, planned.reasons);
-  const details = { notes, previousTag: planned.previousTag };
-  const message = formatTagMessage(planned.tag, {
-    ...details,
+  const message: TagMessage = {
+    notes: await writeNotes(workspace, component, { base, head: commit }, planned.reasons),
+    previousTag: planned.previousTag,
     destinations: destinations.map(({ address }) => address.type),
-    build: facts,
+    build: await factsToRecord(workspace, due, built),
+    signature: sign ? await signChecksums(workspace, artifacts) : undefined,
     files: artifacts,
-  });
+  };
+  const text = formatTagMessage(planned.tag, message);
   const id = await writeTagObject(workspace.repository, {
     name: planned.tag,
     commit,
-    message,
+    message: text,
     sign,
   });
   const tag = { ...requireTag(planned.tag), id, commit };
-  return { tag, content: releaseContent(tag, details, artifacts) };
+  return { tag, content: releaseContent(tag, message, artifacts) };
 }
