@@ -15,11 +15,19 @@ export const nxJsonSchema = v.object({
     v.array(
       v.union([
         v.string(),
-        v.looseObject({ plugin: v.string(), options: v.optional(v.unknown()) }),
+        v.looseObject({
+          plugin: v.string(),
+          options: v.optional(v.unknown()),
+          include: v.optional(v.array(v.string())),
+          exclude: v.optional(v.array(v.string())),
+        }),
       ]),
     ),
   ),
 });
+
+export type NxJson = v.InferOutput<typeof nxJsonSchema>;
+export type PluginEntry = Exclude<NonNullable<NxJson['plugins']>[number], string>;
 
 /** The nearest folder with an nx.json, within the repository; without one, the repository's root. */
 export function findWorkspaceRoot(cwd: string): string {
@@ -61,23 +69,39 @@ async function parseLeniently(text: string, path: string): Promise<unknown> {
   }
 }
 
-async function readNxJson(path: string): Promise<v.InferOutput<typeof nxJsonSchema>> {
-  const data = await parseLeniently(decodeNxJson(readDocument(path), path), path);
-  const result = v.safeParse(nxJsonSchema, data);
+export async function parseNxJson(bytes: Uint8Array, path: string): Promise<NxJson> {
+  const result = v.safeParse(nxJsonSchema, await parseLeniently(decodeNxJson(bytes, path), path));
   if (result.success) return result.output;
-  throw unreadable(path, '"plugins" must be a list of names or of { "plugin", "options" }');
+  throw unreadable(
+    path,
+    '"plugins" must be a list of names or of { "plugin", "options", "include", "exclude" }',
+  );
+}
+
+export function pluginEntry({ plugins = [] }: NxJson, path: string): PluginEntry | undefined {
+  const entries = plugins
+    .map((entry) => (typeof entry === 'string' ? { plugin: entry } : entry))
+    .filter((entry) => entry.plugin === PLUGIN_NAME);
+  if (entries.length > 1) throw unreadable(path, `${PLUGIN_NAME} is listed more than once`);
+  return entries[0];
+}
+
+/** The plugin's options, not yet validated. */
+export function writtenOptions(nxJson: NxJson, path: string): unknown {
+  return pluginEntry(nxJson, path)?.options;
+}
+
+/** The plugin's entry in nx.json, or in the file that nx.json extends. */
+export async function readPluginEntry(workspaceRoot: string): Promise<PluginEntry | undefined> {
+  const path = join(workspaceRoot, 'nx.json');
+  if (!existsSync(path)) return undefined;
+  const own = await parseNxJson(readDocument(path), path);
+  if (own.plugins || !own.extends) return pluginEntry(own, path);
+  const base = createRequire(path).resolve(own.extends);
+  return pluginEntry(await parseNxJson(readDocument(base), base), path);
 }
 
 /** The options that nx.json gives the plugin, or the defaults where it gives none. */
 export async function readOptions(workspaceRoot: string): Promise<Options> {
-  const path = join(workspaceRoot, 'nx.json');
-  if (!existsSync(path)) return validateOptions({});
-  const own = await readNxJson(path);
-  const { plugins = [] } =
-    own.plugins || !own.extends ? own : await readNxJson(createRequire(path).resolve(own.extends));
-  const entries = plugins
-    .map((entry) => (typeof entry === 'string' ? { plugin: entry, options: undefined } : entry))
-    .filter((entry) => entry.plugin === PLUGIN_NAME);
-  if (entries.length > 1) throw unreadable(path, `${PLUGIN_NAME} is listed more than once`);
-  return validateOptions(entries[0]?.options);
+  return validateOptions((await readPluginEntry(workspaceRoot))?.options);
 }
