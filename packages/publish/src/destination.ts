@@ -9,6 +9,8 @@ export interface ReleaseContent {
   readonly artifacts: readonly Artifact[];
   /** The detached signature of SHA256SUMS, where the tag is signed. */
   readonly signature?: { readonly name: string; readonly text: string } | undefined;
+  /** The tag pins these bytes, so every job that publishes it publishes the same. */
+  readonly pinned?: boolean;
 }
 
 /** The files of one release at one destination. */
@@ -52,7 +54,7 @@ export interface PreparedRelease extends StoredFiles {
  */
 export interface Destination {
   /** Fails if publishing here cannot work: no credentials, no rights. Leaves nothing behind. */
-  checkAccess(): Promise<void>;
+  checkAccess(components?: readonly string[]): Promise<void>;
   /** Fails if this destination cannot hold these artifacts under these names. Uses no network. */
   checkFiles(files: readonly FileRecord[]): void;
   /** Stores the files unseen and checks what arrived. A failure withdraws the attempt. */
@@ -63,9 +65,13 @@ export interface Destination {
   published(tag: string): Promise<PublishedRelease | undefined>;
   /** For the audit: the tags of published releases, as far as the host lists them. */
   publishedTags(components?: readonly string[]): Promise<string[]>;
+  /** Set where files are stored under their digests: reads one, whatever the tag now points at. */
+  openByDigest?(tag: string, file: FileRecord): Promise<Readable>;
 
   // The rest is for hosts that ration requests, or whose lists are late or cut short.
 
+  /** A plain audit reads so many of the newest releases and as many older ones, instead of all. */
+  readonly auditShare?: number;
   /** Fails if the host's quota would run out before this release is published. */
   checkQuota?(content: ReleaseContent): Promise<void>;
   /** Those of the tags that a few requests show to be published. Of the others it says nothing. */
@@ -92,7 +98,10 @@ export interface Patience {
 export interface DestinationOptions {
   readonly env: Environment;
   readonly reporter: Reporter;
-  /** Turn off for an address that the user did not configure, such as one from a lock file. */
+  /**
+   * Turn off for an address that the user did not configure, such as one from a lock file. It then
+   * gets only credentials that the user has filed under that very host.
+   */
   readonly sendToken?: boolean;
   readonly patience?: Partial<Patience>;
 }
