@@ -22,6 +22,25 @@ export interface Place<Address = unknown> {
   open(options: DestinationOptions): Promise<Destination>;
 }
 
+/** How to treat an address from a lock file. */
+export interface Trust {
+  readonly sendToken: boolean;
+  /** Set where credentials are at hand, and withheld. */
+  readonly warning?: string | undefined;
+}
+
+/** What a pipeline must give a job that uses a destination. */
+export interface PipelineNeeds {
+  /** GitHub's token for the job as GITHUB_TOKEN, with this permission. */
+  readonly jobToken?: 'contents' | 'packages';
+  /** Environment variables to fill from the secrets of the same names. */
+  readonly secrets?: readonly string[];
+  /** The role that the variable AWS_ROLE_ARN names, assumed with the job's OIDC token. */
+  readonly awsRole?: { readonly region?: string | undefined };
+  /** A folder on the job's own machine. */
+  readonly folder?: string;
+}
+
 /** All that the rest of the tool knows of one kind of destination. */
 export interface DestinationKind<
   Options extends { type: string },
@@ -33,9 +52,8 @@ export interface DestinationKind<
   readonly address: v.GenericSchema<unknown, Address>;
   /** Takes an address too, since that is options with nothing left out. */
   locate(options: Options, surroundings: Surroundings): Place<Address>;
-  /**
-   * A lock file can name any host, so credentials go only to one that the user has named too.
-   * Gives a warning where `address` is not such a host, or an empty one where nothing is withheld.
-   */
-  distrust(address: Address, configured: readonly Options[], env: Environment): string | undefined;
+  /** A lock file can name any host, so credentials go only to one that the user has named too. */
+  trust?(address: Address, configured: readonly Options[], env: Environment): Trust;
+  distrust?(address: Address, configured: readonly Options[], env: Environment): string | undefined;
+  pipeline?(options: Options): PipelineNeeds;
 }

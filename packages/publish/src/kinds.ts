@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import type { Destination, DestinationOptions } from './destination';
 import { directory } from './directory/kind';
 import { github } from './github/kind';
-import type { DestinationKind, Place, Surroundings } from './kind';
+import type { DestinationKind, PipelineNeeds, Place, Surroundings, Trust } from './kind';
 
 /** Every kind of destination. A new one is a folder beside this file, and a line here. */
 const KINDS = {
@@ -41,14 +41,19 @@ export function locate(
   return kindOf(entry).locate(entry, surroundings);
 }
 
-/** Set where an address from a lock file must get no credentials: the warning for that, if any. */
-export function distrust(
+export function trustIn(
   address: DestinationAddress,
   configured: readonly DestinationEntry[],
   env: Environment,
-): string | undefined {
+): Trust {
   const sameKind = configured.filter(({ type }) => type === address.type);
-  return kindOf(address).distrust(address, sameKind, env);
+  const kind = kindOf(address);
+  const warning = kind.distrust?.(address, sameKind, env);
+  return kind.trust?.(address, sameKind, env) ?? { sendToken: warning === undefined, warning };
+}
+
+export function pipelineNeeds(entry: DestinationEntry): PipelineNeeds {
+  return kindOf(entry).pipeline?.(entry) ?? { jobToken: 'contents' };
 }
 
 export interface OpenDestination extends Omit<Place<DestinationAddress>, 'open'> {

@@ -25,16 +25,24 @@ function generated(name: string, text: string): GeneratedFile {
   return { name, bytes, ...new Meter().add(bytes).digest() };
 }
 
-/** Every file of a release, in the order to store them: the record last, as proof of the rest. */
-export function releaseFiles({ artifacts, record }: ReleaseContent): ReleaseFile[] {
+export function checksumFiles(artifacts: readonly FileRecord[]): GeneratedFile[] {
   return [
-    ...artifacts,
     ...artifacts.map((file) => generated(checksumFileName(file.name), checksumLine(file))),
     generated(SUMS_FILE, artifacts.map(checksumLine).join('')),
+  ];
+}
+
+/** Every file of a release, in the order to store them: the record last, as proof of the rest. */
+export function releaseFiles({ artifacts, signature, record }: ReleaseContent): ReleaseFile[] {
+  return [
+    ...artifacts,
+    ...checksumFiles(artifacts),
+    ...(signature ? [generated(signature.name, signature.text)] : []),
     generated(RECORD_FILE, formatDocument(record)),
   ];
 }
 
+/** The files without which a release is not whole. */
 export function releaseFileNames(artifacts: readonly FileRecord[]): string[] {
   const names = artifacts.map((file) => file.name);
   return [...names, ...names.map(checksumFileName), SUMS_FILE, RECORD_FILE];
@@ -58,10 +66,8 @@ export function requireUnchanged(file: FileRecord, now: Digest): void {
   }
 }
 
-export async function readRecord(
-  stream: AsyncIterable<Buffer>,
-  source: string,
-): Promise<ReleaseRecord> {
+/** All of a stream that should be small. */
+export async function readSmall(stream: AsyncIterable<Buffer>, source: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of stream) {
@@ -69,5 +75,12 @@ export async function readRecord(
     if (size > LIMITS.documentBytes) throw tooLarge(source, LIMITS.documentBytes);
     chunks.push(chunk);
   }
-  return parseReleaseRecord(Buffer.concat(chunks), source);
+  return Buffer.concat(chunks);
+}
+
+export async function readRecord(
+  stream: AsyncIterable<Buffer>,
+  source: string,
+): Promise<ReleaseRecord> {
+  return parseReleaseRecord(await readSmall(stream, source), source);
 }

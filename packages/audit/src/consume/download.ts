@@ -4,9 +4,9 @@ import { readDocument } from '@orb/disk';
 import {
   type DestinationAddress,
   type OpenDestination,
-  distrust,
   locate,
   openPlace,
+  trustIn,
 } from '@orb/publish';
 import {
   type Invocation,
@@ -97,10 +97,10 @@ export async function downloadLock(
   const options = await readOptions(findWorkspaceRoot(invocation.cwd));
   const { env, reporter } = invocation;
   const open = (source: DestinationAddress): Promise<OpenDestination> => {
-    const doubt = distrust(source, options.destinations, env);
-    if (doubt) reporter.warn(doubt);
+    const { sendToken, warning } = trustIn(source, options.destinations, env);
+    if (warning) reporter.warn(warning);
     const place = locate(source, { root: dirname(path), remoteUrl: undefined, env });
-    return openPlace(place, { env, reporter, sendToken: doubt === undefined });
+    return openPlace(place, { env, reporter, sendToken });
   };
   const sources = await (from === undefined
     ? Promise.all(lock.sources.map(open))

@@ -23,5 +23,6 @@ export const directory = {
         new (await import('./directory-destination')).DirectoryDestination(folder, reporter),
     };
   },
-  distrust: () => undefined,
+  trust: () => ({ sendToken: false }),
+  pipeline: ({ path }) => ({ folder: path }),
 } satisfies DestinationKind<v.InferOutput<typeof options>, v.InferOutput<typeof address>>;
