@@ -12,6 +12,8 @@ import { thirdPartyNotices } from './notices';
 
 export const PROJECT_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+export const API_TYPES = join(PROJECT_ROOT, 'packages/api/api.d.cts');
+
 const ENTRIES = {
   'orb-release': 'packages/cli/src/launch.ts',
   api: 'packages/api/src/public.ts',
@@ -81,6 +83,7 @@ export async function buildPackage(dist: string): Promise<void> {
   rmSync(dist, { recursive: true, force: true });
   const modules = await bundle(dist);
   chmodSync(join(dist, 'orb-release.cjs'), 0o755);
+  copyFileSync(API_TYPES, join(dist, 'api.d.cts'));
   writeSchemas(dist);
   writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(modules));
 }

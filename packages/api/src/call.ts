@@ -1,5 +1,6 @@
+import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { ReleaseError, type Reporter, toFailure } from '@orb/core';
+import { ReleaseError, type Reporter, toFailure, usage } from '@orb/core';
 import type { Invocation } from '@orb/workspace';
 import type { CommandName, Flags } from './flags';
 import { type Context, type Operands, checkRequest } from './request';
@@ -17,17 +18,20 @@ const SILENT: Reporter = {
 export async function call<T>(
   command: CommandName,
   operand: keyof Operands | undefined,
-  request: Context & Pick<Flags, 'remote'>,
+  request: Context & Pick<Flags, 'remote' | 'configuration'>,
   work: (invocation: Invocation) => Promise<T>,
 ): Promise<T> {
   try {
     checkRequest(command, operand, request);
-    const { cwd = '.', env = process.env, reporter = SILENT, remote } = request;
+    const { cwd = '.', env = process.env, reporter = SILENT, remote, configuration } = request;
+    if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
+      throw usage(`${cwd} is not a folder.`, 'Give `cwd` a folder of the workspace.');
     return await work({
       cwd: resolve(cwd),
       env,
       reporter,
       remote,
+      configuration,
       graph: request.graph as Invocation['graph'],
     });
   } catch (error) {

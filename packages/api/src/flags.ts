@@ -5,6 +5,10 @@ export const FLAGS = {
   apply: ['--apply', 'with --github: create the rulesets and turn on immutable releases'],
   artifacts: ['--artifacts <dir>', 'use the files in this folder and build nothing'],
   base: ['--base <rev>', 'the revision to compare from'],
+  configuration: [
+    '--configuration <name>',
+    'the configuration of the Nx target that builds a project',
+  ],
   contains: ['--contains <rev>', 'only releases that contain this commit'],
   deep: ['--deep', 'also verify the files of every release'],
   dryRun: ['--dry-run', 'show what would be done and change nothing'],
@@ -55,7 +59,7 @@ const VERSION_FLAGS = ['orbRelease', 'prerelease', 'releaseAs', 'force'] as cons
 /** The flags of each command, besides those that only choose how it prints. */
 export const COMMAND_FLAGS = {
   plan: [...VERSION_FLAGS, 'fetch', 'out', 'dryRun', 'remote'],
-  build: ['out', 'plan', ...VERSION_FLAGS, 'lto', 'fetch', 'dryRun', 'remote'],
+  build: ['out', 'plan', ...VERSION_FLAGS, 'lto', 'configuration', 'fetch', 'dryRun', 'remote'],
   release: [
     'affected',
     'dryRun',
@@ -64,10 +68,11 @@ export const COMMAND_FLAGS = {
     'plan',
     'push',
     'sign',
+    'configuration',
     'fetch',
     'remote',
   ],
-  publish: ['tag', 'artifacts', 'dryRun', 'fetch', 'remote'],
+  publish: ['tag', 'artifacts', 'configuration', 'dryRun', 'fetch', 'remote'],
   affected: ['base', 'head', 'fetch'],
   inputs: ['path', 'fetch'],
   protect: ['github', 'apply', 'preReceive', 'prePush', 'allTags', 'remote'],

@@ -47,8 +47,10 @@ function isValid(command: CommandName, name: FlagName, value: unknown): boolean 
 export function checkRequest(
   command: CommandName,
   operand: keyof Operands | undefined,
-  request: object,
+  request: unknown,
 ): void {
+  if (typeof request !== 'object' || request === null || Array.isArray(request))
+    throw usage(`${command} takes one object.`, 'Give it one, as in { components: ["orb-ui"] }.');
   const known: string[] = [...CONTEXT, ...COMMAND_FLAGS[command], ...(operand ? [operand] : [])];
   for (const [name, value] of Object.entries(request) as [string, unknown][]) {
     if (value === undefined || CONTEXT.includes(name)) continue;

@@ -1,11 +1,16 @@
 import type { Context, FlagName, Flags } from '@orb/api';
-import type { Reporter } from '@orb/core';
+import type { Failure, Reporter } from '@orb/core';
 
 export interface Outcome {
   /** What --json prints. */
   readonly document: object;
   text(): string;
   markdown?(): string;
+  /** The components that it failed for. They are shown on stderr, whatever the format. */
+  readonly failures?: readonly (Failure & {
+    readonly component: string;
+    readonly cause?: unknown;
+  })[];
   /** Shown on stderr, whatever the format. */
   readonly errors?: readonly string[];
   /** Set where the command ran but its answer is "no". */

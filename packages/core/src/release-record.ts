@@ -31,7 +31,11 @@ const recordSchema = v.object({
   files: v.array(fileRecordSchema),
 });
 
-export type FileRecord = v.InferOutput<typeof fileRecordSchema>;
+export interface FileRecord {
+  readonly name: string;
+  readonly size: number;
+  readonly sha256: string;
+}
 export type Checksum = Pick<FileRecord, 'name' | 'sha256'>;
 
 /** `release.json`. It holds no time or host, so every machine writes the same bytes for it. */

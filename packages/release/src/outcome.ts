@@ -1,9 +1,10 @@
-import type {
-  ExplainedReason,
-  Failure,
-  FileRecord,
-  ReleaseRecord,
-  SkippedComponent,
+import {
+  type ExplainedReason,
+  type Failure,
+  type FileRecord,
+  type ReleaseRecord,
+  type SkippedComponent,
+  toFailure,
 } from '@orb/core';
 
 export interface MadeRelease {
@@ -39,4 +40,9 @@ export function madeRelease(
   reasons: readonly ExplainedReason[] = [],
 ): MadeRelease {
   return { component, version, tag, previousTag, reasons, status, files, locations };
+}
+
+/** What was thrown stays at hand as `cause`, for its stack, and out of the JSON. */
+export function failedComponent(component: string, cause: unknown): FailedComponent {
+  return Object.defineProperty({ component, ...toFailure(cause) }, 'cause', { value: cause });
 }

@@ -1,4 +1,4 @@
-import { ReleaseError } from '@orb/core';
+import { ReleaseError, reportingOn } from '@orb/core';
 import type { MadeRelease } from './outcome';
 import { catchUp } from './recovery/catch-up';
 import { type Due, type Run, fail } from './run';
@@ -23,7 +23,10 @@ async function untilWon(
   let due: Due | undefined = first;
   for (let tries = 0; due && tries < RACE_TRIES; tries++) {
     const made = await attempt(due);
-    if (made !== 'lost') return void run.report.releases.push(made);
+    if (made !== 'lost') {
+      run.report.releases.push(made);
+      return run.workspace.reporter.ended?.(made);
+    }
     run.workspace.reporter.info(
       `Another job took ${component.name} ${due.planned.version}: planning again`,
     );
@@ -44,7 +47,8 @@ export async function overlap(
   let last: Promise<unknown> = Promise.resolve();
   for (const first of releases) {
     const turn = last;
-    last = untilWon(run, first, (due) => releaseOne(run, due, turn)).catch(
+    const own = { ...run, workspace: reportingOn(run.workspace, first.component.name) };
+    last = untilWon(own, first, (due) => releaseOne(own, due, turn)).catch(
       async (error: unknown) => {
         await turn;
         fail(run, first.component, error);

@@ -5,7 +5,7 @@ import {
   type PlanRequest,
   type PlannedRelease,
   type SavedPlan,
-  toFailure,
+  reportingOn,
 } from '@orb/core';
 import { isEnabled } from '@orb/git';
 import { type PlanFlags, planRequest, readSavedPlan } from '@orb/planning';
@@ -17,7 +17,7 @@ import {
   remoteOf,
   selectComponents,
 } from '@orb/workspace';
-import type { ReleaseReport } from './outcome';
+import { type ReleaseReport, failedComponent } from './outcome';
 
 export interface ReleaseArguments extends PlanFlags {
   /** None means all. */
@@ -86,6 +86,8 @@ export async function startRun(workspace: Workspace, input: ReleaseArguments): P
   };
 }
 
-export function fail({ report }: Pick<Run, 'report'>, { name }: Component, error: unknown): void {
-  report.failed.push({ component: name, ...toFailure(error) });
+export function fail({ report, workspace }: Run, { name }: Component, error: unknown): void {
+  const failed = failedComponent(name, error);
+  report.failed.push(failed);
+  reportingOn(workspace, name).reporter.ended?.(failed);
 }

@@ -12,6 +12,8 @@ export interface Invocation {
   readonly reporter: Reporter;
   /** Wins over the "remote" option. */
   readonly remote?: string | undefined;
+  /** Of the Nx target that builds a project. */
+  readonly configuration?: string | undefined;
   /** Given when Nx has already computed it. */
   readonly graph?: ProjectGraph | undefined;
 }

@@ -59,6 +59,7 @@ export const releaseCommand: Command = {
       document: report,
       text: () => renderReleases(report, request.cwd),
       errors: report.failed.map((failure) => renderFailure(failure, failure.component)),
+      failures: report.failed,
       failed: report.failed.length > 0,
       failedComponents: report.failed.map(({ component }) => component),
     };
