@@ -22,6 +22,8 @@ export function comparable(crates: readonly Crate[]): unknown[] {
     .toSorted((a, b) => (a.name < b.name ? -1 : 1))
     .map((crate) => ({
       ...crate,
+      // Cargo adds one for each optional dependency.
+      features: undefined,
       version: crate.version ?? '0.0.0',
       binaries: sorted(crate.binaries),
       pathDependencies: sorted(crate.pathDependencies),

@@ -8,7 +8,7 @@ import {
 } from '@orb/core';
 import { BrokenFile, onlyBroken } from './read/broken-file';
 import { type BuildChoice, defaultProfileOf } from './settings/build-settings';
-import { readConfigs } from './settings/cargo-config';
+import { type Platforms, platformsOf, readConfigs } from './settings/cargo-config';
 import { compareCrates } from './compare/compare-crates';
 import { comparePackages } from './compare/compare-packages';
 import { compareSettings } from './compare/compare-settings';
@@ -16,6 +16,9 @@ import { Components } from './reach/components';
 import { type Crate, describeCrate } from './manifests/crate';
 import { CrateContents } from './inputs/crate-contents';
 import { readInputs } from './inputs/crate-inputs';
+import { namedFiles } from './inputs/named-files';
+import { type Pitfalls, findPitfalls } from './inputs/pitfalls';
+import { findNestedWorkspaces } from './manifests/nested-workspaces';
 import { memo } from './read/memo';
 import { ParsedFiles, Revision } from './manifests/revision';
 import type { WorkspaceOptions } from './manifests/workspaces';
@@ -53,12 +56,55 @@ export class CargoReader {
   rules(name: string, options: RuleOptions = {}): InputRules {
     const rules: InputRules = {
       at: async (tree) => {
-        const reach = await this.at(tree).reach(name);
-        return reach && readInputs(this.contents, reach);
+        const reach = await this.at(tree).reach(name, options);
+        return reach && readInputs(this.contents, reach, options);
       },
       compare: (base, head) => this.compare(name, options, this.at(base), this.at(head)),
     };
     return options.globs ? withGlobs(name, rules, options.globs) : rules;
+  }
+
+  /** The locked packages that a crate is built from, each as `name version`. */
+  async externalPackages(
+    tree: FileTree,
+    name: string,
+    choice: BuildChoice = {},
+  ): Promise<string[]> {
+    const reach = await this.at(tree).reach(name, choice);
+    return (reach?.packages ?? []).map(({ locked }) => `${locked.name} ${locked.version}`);
+  }
+
+  async configuredPlatforms(tree: FileTree, workspaceDirectory: string): Promise<Platforms> {
+    return platformsOf(await readConfigs(this.at(tree).revision, workspaceDirectory));
+  }
+
+  /** The folders of the crates that it reaches, and all that counts outside them. */
+  async inputRoots(tree: FileTree, name: string, choice: BuildChoice): Promise<string[]> {
+    const reach = await this.at(tree).reach(name, choice);
+    if (!reach) return [];
+    const steps = [...reach.crates.values()];
+    const [named, ...files] = await Promise.all([
+      namedFiles(reach, choice),
+      ...steps.map((step) => this.contents.filesOf(reach.build, step)),
+    ]);
+    const outside = [named, ...files.map(({ pulledIn }) => pulledIn)];
+    return [
+      ...steps.map(({ folder }) => folder.path),
+      ...outside.flatMap((one) => [...one.keys()]),
+    ];
+  }
+
+  /** What in its crates may make a release other than its author expects. */
+  async pitfalls(tree: FileTree, name: string, choice: BuildChoice): Promise<Pitfalls | undefined> {
+    const reach = await this.at(tree).reach(name, choice);
+    return reach && findPitfalls(this.contents, reach);
+  }
+
+  /** The folders of workspaces with binaries that lie inside those that are read. */
+  async nestedWorkspaces(tree: FileTree): Promise<string[]> {
+    if (this.options.workspaces) return [];
+    const components = this.at(tree);
+    return findNestedWorkspaces(components.revision, [...(await components.members()).values()]);
   }
 
   private async compare(
@@ -70,8 +116,8 @@ export class CargoReader {
     const component = (await head.members()).get(name);
     if (!component) return [];
     const [after, before] = await Promise.all([
-      head.reach(name),
-      base.formerReach(component).catch(onlyBroken),
+      head.reach(name, options),
+      base.formerReach(component, options).catch(onlyBroken),
     ]);
     if (!after || base === head) return [];
     if (!before) return [{ kind: 'added' }];
@@ -81,7 +127,7 @@ export class CargoReader {
     const ignoresLockfile =
       options.globs?.ignore.length && globMatcher(options.globs).ignored(after.build.lockPath);
     return [
-      ...(await compareCrates(this.contents, before, after)),
+      ...(await compareCrates(this.contents, before, after, options)),
       ...(ignoresLockfile ? [] : comparePackages(before, after, options)),
       ...compareSettings(before, after, options),
     ];

@@ -9,13 +9,18 @@ interface ComponentBase {
   /** Its own options, over those set for all components. */
   readonly options: ComponentOptions;
   readonly rules: InputRules;
+  /** Set where the "include" or "exclude" of the plugin's entry leaves it out. */
+  readonly hidden?: true;
 }
 
 export interface CargoComponent extends ComponentBase {
   readonly kind: 'cargo';
   /** The folder of its Cargo workspace, relative to the repository's root. */
   readonly workspaceDirectory: string;
+  /** None for a library, which is a component only with a `build` command. */
   readonly binaries: readonly { name: string; requiredFeatures: readonly string[] }[];
+  /** `[features]`, as written. */
+  readonly features?: Readonly<Record<string, readonly string[]>>;
   /** `[package.metadata.orb]`, not yet validated. */
   readonly orbMetadata: unknown;
   /** The profile of release builds, with the default resolved. */
@@ -26,6 +31,9 @@ export interface NxComponent extends ComponentBase {
   readonly kind: 'nx';
   /** Its `build` target's outputs, relative to the workspace root; `undefined` with no target. */
   readonly outputs: readonly string[] | undefined;
+  /** The Nx task that builds it; `undefined` where the project lacks the target. */
+  readonly task?:
+    { readonly target: string; readonly configuration: string | undefined } | undefined;
 }
 
 export type Component = CargoComponent | NxComponent;

@@ -62,15 +62,19 @@ export function globMatcher({ root, inputs, ignore }: InputGlobs): GlobMatcher {
   return { added: (path) => listed(path) && !ignored(path), ignored };
 }
 
+/** The paths that the globs start with, under which lies all that they match. */
+export function globBases(root: string, globs: readonly string[]): string[] {
+  return [...new Set(globs.map((glob) => anchor(root, glob).base))];
+}
+
 /** Adds a component's `inputs` to its rules and takes its `ignore` away. */
 export function withGlobs(name: string, rules: InputRules, globs: InputGlobs): InputRules {
   if (globs.inputs.length + globs.ignore.length === 0) return rules;
   const matcher = globMatcher(globs);
-  const bases = new Set(globs.inputs.map((glob) => anchor(globs.root, glob).base));
+  const bases = globBases(globs.root, globs.inputs);
 
   async function changedAdditions(base: FileTree, head: FileTree): Promise<string[]> {
-    const found = await Promise.all([...bases].map((path) => changedAt(base, head, path)));
-    return [...new Set(found.flat())].filter(matcher.added).sort();
+    return (await changedAmong(base, head, bases)).filter(matcher.added).sort();
   }
 
   function extend(inputs: Inputs, tree: FileTree): Inputs {
@@ -118,6 +122,16 @@ export async function changedAt(base: FileTree, head: FileTree, path: string): P
   const kinds = [before?.kind, after?.kind];
   const below = kinds.includes('directory') ? await changedPaths(base, head, path) : [];
   return kinds.some((kind) => kind && kind !== 'directory') ? [path, ...below] : below;
+}
+
+/** The paths that differ at or under any of `paths`. */
+export async function changedAmong(
+  base: FileTree,
+  head: FileTree,
+  paths: Iterable<string>,
+): Promise<string[]> {
+  const found = await Promise.all([...paths].map((path) => changedAt(base, head, path)));
+  return [...new Set(found.flat())];
 }
 
 /** Every file at or under `path`. */

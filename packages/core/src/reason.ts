@@ -7,6 +7,8 @@ export type Reason =
   | { readonly kind: 'forced' }
   /** The component does not exist at the baseline. */
   | { readonly kind: 'added' }
+  /** Its baseline is a release under one of its `formerNames`. */
+  | { readonly kind: 'renamed'; readonly from: string }
   | { readonly kind: 'files'; readonly chain: Chain; readonly files: readonly string[] }
   /** `keys` name what changed in meaning, such as `dependencies.tokio`. */
   | {
@@ -23,7 +25,7 @@ export type Reason =
       readonly from: string | null;
       readonly to: string | null;
     }
-  /** The toolchain, Cargo's configuration, the resolver, a profile or a patch. */
+  /** The toolchain, Cargo's configuration, the resolver, a profile, a patch, a build option or an attribute. */
   | {
       readonly kind: 'build-setting';
       readonly chain: Chain;
@@ -48,6 +50,7 @@ export function describeReason(reason: Reason): string {
   if (reason.kind === 'first-release') return 'first release: there is no baseline';
   if (reason.kind === 'forced') return 'unchanged, released on request';
   if (reason.kind === 'added') return 'new component';
+  if (reason.kind === 'renamed') return `renamed from ${reason.from}`;
   const chain = reason.chain.join(' → ');
   switch (reason.kind) {
     case 'files':

@@ -1,10 +1,16 @@
 import { relative, resolve, sep } from 'node:path';
-import { type Component, ReleaseError, globMatcher, oneLine } from '@orb/core';
+import { type Component, type PathVerdict, ReleaseError, globMatcher, oneLine } from '@orb/core';
 import { uncommittedPaths } from '@orb/git';
 import { type Workspace, describeDestinations } from '@orb/workspace';
+import { watchedRules } from './watched-inputs';
 
 /** No source of any binary, even where nothing ignores them. */
 const TOOL_FOLDERS = /(^|\/)(node_modules|\.nx)\//;
+
+/** Options are read from the working tree, so a release does not leave out what nx.json says. */
+function isInput(verdict: PathVerdict | undefined): boolean {
+  return verdict?.counts !== 'no' && !(verdict?.counts === 'meaning' && verdict.known === 'option');
+}
 
 /**
  * Finds each component's uncommitted inputs, from one `git status`. `ours` are the files and
@@ -26,9 +32,10 @@ export async function uncommittedReader(
       tracked ||
       !(TOOL_FOLDERS.test(path) || folders.some((folder) => `${path}/`.startsWith(folder))),
   );
+  const rulesOf = watchedRules(workspace);
   return async (component) => {
     if (candidates.length === 0) return [];
-    const inputs = await component.rules.at(trees.at(repository.head));
+    const inputs = await (await rulesOf(component)).at(trees.at(repository.head));
     const outputs = globMatcher({
       root: repository.prefix,
       inputs: component.options.artifacts ?? [],
@@ -36,8 +43,7 @@ export async function uncommittedReader(
     });
     return candidates
       .filter(
-        ({ path, tracked }) =>
-          inputs?.explain(path).counts !== 'no' && (tracked || !outputs.added(path)),
+        ({ path, tracked }) => isInput(inputs?.explain(path)) && (tracked || !outputs.added(path)),
       )
       .map(({ path }) => path);
   };

@@ -27,7 +27,7 @@ function sample(): CargoHistory {
     ...binary('tool', 'license.workspace = true\n[build-dependencies]\ngen.path = "../gen"'),
     ...library(
       'mid',
-      '[target.x.dependencies]\nb = { path = "../base", package = "base", optional = true }',
+      '[target.x.dependencies]\nb = { path = "../base", package = "base", optional = true }\n[features]\na = ["b"]',
     ),
     ...library('base', '[dev-dependencies]\nmid.path = "../mid"'),
     ...library('gen'),

@@ -1,6 +1,8 @@
-import { type Reason, changedAt } from '@orb/core';
-import { resolverOf } from '../settings/build-settings';
-import { configuredFiles } from '../inputs/configured-files';
+import { type Reason, changedAmong } from '@orb/core';
+import { type BuildChoice, resolverOf } from '../settings/build-settings';
+import { namedFiles } from '../inputs/named-files';
+import { besideRootPackage } from '../inputs/root-package';
+import type { Package } from '../manifests/package';
 import type { CrateContents } from '../inputs/crate-contents';
 import { changedDevFeatures, changedKeys } from './manifest-meaning';
 import { type Reach, type ReachedCrate, chainOf, stepNamed } from '../reach/reach';
@@ -28,15 +30,17 @@ function versionOf(step: ReachedCrate | undefined): string | null {
   return step ? (asText(step.crate?.fields.version) ?? '0.0.0') : null;
 }
 
-async function changedConfiguredFiles(before: Reach, after: Reach): Promise<string[]> {
-  const [base, head] = [before.build.revision.tree, after.build.revision.tree];
-  const paths = [...(await configuredFiles(after)).keys()];
-  return (await Promise.all(paths.map((path) => changedAt(base, head, path)))).flat();
+/** The keys of a crate's dependencies that the component's builds leave off. */
+function offIn({ enabled }: Reach, { optional }: Package): string[] {
+  return optional.filter((dependency) => enabled?.has(dependency) === false).map(({ key }) => key);
 }
 
 function changedManifestKeys(before: Reach, after: Reach, { old, now }: Pair): string[] {
   if (!old?.crate || !now?.crate || old.crate === now.crate) return [];
-  const keys = changedKeys(old.crate, now.crate);
+  const [wasOff, isOff] = [offIn(before, old.crate), offIn(after, now.crate)];
+  const keys = changedKeys(old.crate, now.crate).filter(
+    (key) => !(wasOff.includes(key) && isOff.includes(key)),
+  );
   if (now.parent || resolverOf(after.build.root) !== '1') return keys;
   const isBuilt = (name: string): boolean => !!(stepNamed(after, name) ?? stepNamed(before, name));
   return [...keys, ...changedDevFeatures(old.crate, now.crate, isBuilt)];
@@ -47,12 +51,15 @@ export async function compareCrates(
   contents: CrateContents,
   before: Reach,
   after: Reach,
+  choice: BuildChoice,
 ): Promise<Reason[]> {
   const pairs = pairCrates(before, after);
+  const [base, head] = [before.build.revision.tree, after.build.revision.tree];
+  const isBeside = besideRootPackage(after, choice);
   const [configured, ...changed] = await Promise.all([
-    changedConfiguredFiles(before, after),
+    namedFiles(after, choice, before).then((named) => changedAmong(base, head, named.keys())),
     ...pairs.map(({ old, now }) =>
-      old && now ? contents.changedFiles(before.build, after.build, old, now) : [],
+      old && now ? contents.changedFiles(before.build, after.build, old, now) : undefined,
     ),
   ]);
   const reasons: Reason[] = [];
@@ -65,9 +72,10 @@ export async function compareCrates(
       reasons.push({ kind: 'dependency', chain: chainOf(parent), name, from, to });
       return;
     }
-    const paths = changed[index] ?? [];
-    const all = index === 0 ? [...new Set([...paths, ...configured])].sort() : paths;
-    const files = all.filter((path) => !named.has(path));
+    const { own = [], pulledIn = [] } = changed[index] ?? {};
+    const sources = now.directory === '' ? own.filter((path) => !isBeside(path)) : own;
+    const all = new Set([...sources, ...pulledIn, ...(index === 0 ? configured : [])]);
+    const files = [...all].filter((path) => !named.has(path)).sort();
     for (const path of files) named.add(path);
     if (files.length > 0) reasons.push({ kind: 'files', chain: chainOf(now), files });
     const keys = changedManifestKeys(before, after, pair);

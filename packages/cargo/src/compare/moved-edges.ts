@@ -1,5 +1,4 @@
 import type { BuildChoice } from '../settings/build-settings';
-import { enabledDependencies } from '../reach/enabled-dependencies';
 import type { LockedPackage } from '../manifests/lockfile';
 import { memo } from '../read/memo';
 import { narrowReach } from '../reach/narrow-reach';
@@ -109,12 +108,8 @@ export function decisiveMoves(
 ): MovedEdge[] {
   if (moved.length === 0) return [];
   const settings = platformSettings(after, choice);
-  const enabled = enabledDependencies(after);
-  const built = narrowReach(
-    after,
-    (dependency) =>
-      enabled.has(dependency) &&
-      settings.includes(CUSTOM_CFG.exec(dependency.platform ?? '')?.[1] ?? ''),
+  const built = narrowReach(after, (dependency) =>
+    settings.includes(CUSTOM_CFG.exec(dependency.platform ?? '')?.[1] ?? ''),
   );
   const active = withoutWindows(moved, after, choice).filter(({ user }) => user && built.has(user));
   return active.length > 0 ? active : replacedInEveryBuild(before, after);

@@ -1,4 +1,4 @@
-import { changedAt } from '@orb/core';
+import { changedAmong } from '@orb/core';
 import { meaningFiles } from './meaning-files';
 import { memo } from '../read/memo';
 import { changedOwnFiles, listOwnFiles } from '../sources/own-files';
@@ -8,19 +8,24 @@ import type { Revision } from '../manifests/revision';
 import { SourceIndex } from '../sources/source-index';
 import type { WorkspaceBuild } from '../settings/workspace-build';
 
+export interface ChangedFiles {
+  readonly own: readonly string[];
+  readonly pulledIn: readonly string[];
+}
+
 /** The files of crates and how they differ, worked out once however many components ask. */
 export class CrateContents {
   private readonly index = new SourceIndex();
-  private readonly files = new WeakMap<Revision, Map<string, Promise<CrateFiles>>>();
+  private readonly files = new WeakMap<WorkspaceBuild, Map<string, Promise<CrateFiles>>>();
   private readonly changes = new WeakMap<
     WorkspaceBuild,
-    WeakMap<WorkspaceBuild, Map<string, Promise<string[]>>>
+    WeakMap<WorkspaceBuild, Map<string, Promise<ChangedFiles>>>
   >();
 
-  filesOf(revision: Revision, source: Source): Promise<CrateFiles> {
-    const byDirectory = memo(this.files, revision, () => new Map());
+  filesOf(build: WorkspaceBuild, source: Source): Promise<CrateFiles> {
+    const byDirectory = memo(this.files, build, () => new Map());
     return memo(byDirectory, source.directory, () =>
-      readCrateFiles(revision.folders, this.index, source),
+      readCrateFiles(build.revision.folders, this.index, source, build.directory),
     );
   }
 
@@ -33,16 +38,19 @@ export class CrateContents {
     head: WorkspaceBuild,
     before: Source,
     after: Source,
-  ): Promise<string[]> {
+  ): Promise<ChangedFiles> {
     const byBase = memo(this.changes, head, () => new WeakMap());
     const byCrate = memo(byBase, base, () => new Map());
     return memo(byCrate, `${before.directory}\0${after.directory}`, async () => {
-      const [own, pulled, byMeaning] = await Promise.all([
+      const [own, { pulledIn, testOnly }, byMeaning] = await Promise.all([
         this.changedOwn(base.revision, head.revision, before, after),
-        this.changedPulledIn(base.revision, head.revision, after),
+        this.filesOf(head, after),
         meaningFiles(head),
       ]);
-      return [...new Set([...own.filter((path) => !byMeaning.has(path)), ...pulled])].sort();
+      return {
+        own: own.filter((path) => !byMeaning.has(path) && !testOnly.has(path)),
+        pulledIn: await changedAmong(base.revision.tree, head.revision.tree, pulledIn.keys()),
+      };
     });
   }
 
@@ -64,11 +72,5 @@ export class CrateContents {
     ]);
     const paths = ends.flatMap(({ files }) => [...files.keys()]);
     return paths.length > 0 ? paths : [old.path, now.path];
-  }
-
-  private async changedPulledIn(base: Revision, head: Revision, source: Source): Promise<string[]> {
-    const { pulledIn } = await this.filesOf(head, source);
-    const changes = [...pulledIn.keys()].map((path) => changedAt(base.tree, head.tree, path));
-    return (await Promise.all(changes)).flat();
   }
 }

@@ -1,5 +1,7 @@
 import { type InputListing, type Inputs, type PathVerdict, filesAt } from '@orb/core';
-import { configuredFiles } from './configured-files';
+import type { BuildChoice } from '../settings/build-settings';
+import { namedFiles } from './named-files';
+import { besideRootPackage } from './root-package';
 import type { CrateContents } from './crate-contents';
 import { meaningFiles } from './meaning-files';
 import { whyLeftOut } from '../sources/own-files';
@@ -53,18 +55,25 @@ function ownVerdict({ step, contents }: Owner, way: readonly string[]): PathVerd
       return { counts: 'no', why: `${path} holds build output` };
     }
   }
+  if (contents.testOnly.has(way[0] ?? '')) {
+    return { counts: 'no', why: 'it is a module that only `cargo test` compiles' };
+  }
   return { counts: 'yes', why: `it is a file of ${chainOf(step).join(' → ')}` };
 }
 
 /** One component's inputs at one revision, with all that `explain` needs read beforehand. */
-export async function readInputs(crates: CrateContents, reach: Reach): Promise<Inputs> {
+export async function readInputs(
+  crates: CrateContents,
+  reach: Reach,
+  choice: BuildChoice,
+): Promise<Inputs> {
   const { revision } = reach.build;
   const steps = [...reach.crates.values()];
   const [pulledIn, manifests, shared, ...files] = await Promise.all([
-    configuredFiles(reach),
+    namedFiles(reach, choice),
     manifestFiles(reach),
     meaningFiles(reach.build),
-    ...steps.map((step) => crates.filesOf(revision, step)),
+    ...steps.map((step) => crates.filesOf(reach.build, step)),
   ]);
   const owners = new Map<string, Owner>();
   steps.forEach((step, index) => {
@@ -72,6 +81,8 @@ export async function readInputs(crates: CrateContents, reach: Reach): Promise<I
     if (step.crate) owners.set(step.folder.path, { step, contents });
     for (const [path, why] of contents.pulledIn) if (!pulledIn.has(path)) pulledIn.set(path, why);
   });
+
+  const isBeside = besideRootPackage(reach, choice);
 
   function explain(path: string): PathVerdict {
     const upward = upwardFrom(path);
@@ -86,6 +97,12 @@ export async function readInputs(crates: CrateContents, reach: Reach): Promise<I
     if (pulled) return { counts: 'yes', why: pulled };
     const meaning = manifests.get(path) ?? shared.get(path);
     if (meaning) return { counts: 'meaning', why: meaning };
+    if (owner?.step.directory === '' && own?.counts === 'yes' && isBeside(path)) {
+      return {
+        counts: 'no',
+        why: `it lies beside the sources of ${owner.step.name}, and none names it`,
+      };
+    }
     return own ?? { counts: 'no', why: 'it is in no crate that the component reaches' };
   }
 

@@ -3,7 +3,7 @@ import type { DependencyKind } from './dependencies';
 import type { Folders } from '../read/folders';
 import type { Package } from './package';
 import { parentOf } from '../read/paths';
-import { asTable, asText } from '../read/toml';
+import { asTable, asText, asTexts } from '../read/toml';
 
 export interface PathDependency {
   /** The package's own name, whatever it is renamed to. */
@@ -20,6 +20,8 @@ export interface Crate {
   readonly manifestPath: string;
   readonly workspaceDirectory: string;
   readonly binaries: readonly Binary[];
+  /** `[features]`, as written. */
+  readonly features?: Readonly<Record<string, readonly string[]>>;
   /** `[package.metadata.orb]`, not validated. */
   readonly orbMetadata: unknown;
   readonly pathDependencies: readonly PathDependency[];
@@ -31,6 +33,7 @@ export async function describeCrate(folders: Folders, crate: Package): Promise<C
     if (directory === undefined) continue;
     pathDependencies.set(`${kind} ${directory}`, { name, directory, kind });
   }
+  const features = Object.entries(asTable(crate.manifest.data.features));
   return {
     name: crate.name,
     version: asText(crate.fields.version),
@@ -38,6 +41,7 @@ export async function describeCrate(folders: Folders, crate: Package): Promise<C
     manifestPath: crate.manifest.path,
     workspaceDirectory: parentOf(crate.root.path),
     binaries: await readBinaries(folders, crate),
+    features: Object.fromEntries(features.map(([name, implied]) => [name, asTexts(implied)])),
     orbMetadata: asTable(crate.fields.metadata).orb,
     pathDependencies: [...pathDependencies.values()],
   };

@@ -88,10 +88,21 @@ export function readDependencies(manifest: TomlFile, root: TomlFile): Dependency
   return dependencies;
 }
 
+function hasDefaults({ own, inherited }: Dependency): boolean {
+  const stated = (table: Table): unknown => table['default-features'] ?? table.default_features;
+  // A member can turn on default features that the workspace turned off, but not the reverse.
+  return stated(inherited ?? own) !== false || stated(own) === true;
+}
+
+/** The features that a dependency asks of its package, `default` among them. */
+export function featuresAskedBy(dependency: Dependency): string[] {
+  const named = [...asTexts(dependency.inherited?.features), ...asTexts(dependency.own.features)];
+  return hasDefaults(dependency) ? ['default', ...named] : named;
+}
+
 /** One spelling for each thing that a dependency can mean. */
 export function dependencyMeaning(dependency: Dependency): Table {
   const { own, inherited } = dependency;
-  const defaults = (table: Table): unknown => table['default-features'] ?? table.default_features;
   const source = sourceOf(dependency);
   return {
     ...inherited,
@@ -102,8 +113,7 @@ export function dependencyMeaning(dependency: Dependency): Table {
     version: asText(source.version)?.replace(/[\s^]/g, ''),
     features: [...new Set([...asTexts(inherited?.features), ...asTexts(own.features)])].sort(),
     optional: own.optional === true,
-    // A member can turn on default features that the workspace turned off, but not the reverse.
-    'default-features': defaults(source) !== false || defaults(own) === true,
+    'default-features': hasDefaults(dependency),
     default_features: undefined,
   };
 }

@@ -14,6 +14,8 @@ export interface Package {
   readonly dependencies: readonly Dependency[];
   /** The normal and build dependencies, by name, so that chains do not follow the file's order. */
   readonly builtFrom: readonly Dependency[];
+  /** Those of them that only a feature turns on. */
+  readonly optional: readonly Dependency[];
 }
 
 /** `[project]` is the oldest spelling of `[package]`. */
@@ -40,6 +42,9 @@ export function resolvePackage(manifest: TomlFile, root: TomlFile): Package {
     throw brokenKey(manifest, 'version', 'the version is not a string');
   }
   const dependencies = readDependencies(manifest, root);
+  const builtFrom = dependencies
+    .filter(({ kind }) => kind !== 'dev')
+    .sort((a, b) => byText(a.name, b.name));
   return {
     name: fields.name as string,
     directory: parentOf(manifest.path),
@@ -47,8 +52,14 @@ export function resolvePackage(manifest: TomlFile, root: TomlFile): Package {
     root,
     fields,
     dependencies,
-    builtFrom: dependencies
-      .filter(({ kind }) => kind !== 'dev')
-      .sort((a, b) => byText(a.name, b.name)),
+    builtFrom,
+    optional: builtFrom.filter(({ own }) => own.optional === true),
   };
+}
+
+/** The line by which cargo-fuzz or cargo-dist knows that a crate is not for shipping. */
+export function internalMark({ fields }: Package): string | undefined {
+  const metadata = asTable(fields.metadata);
+  if (metadata['cargo-fuzz'] === true) return 'cargo-fuzz = true';
+  return asTable(metadata.dist).dist === false ? 'dist = false' : undefined;
 }

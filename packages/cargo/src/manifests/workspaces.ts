@@ -14,7 +14,7 @@ export interface WorkspaceOptions {
 }
 
 /** Folders of build output, other people's code and test data. */
-const NOT_SEARCHED =
+export const NOT_SEARCHED =
   /^(?:\..*|node_modules|target|vendor|vendored|third[-_]party|tests?|test[-_]?data|fixtures|__\w+__)$/;
 
 async function topmostManifests(tree: FileTree, directory: string): Promise<string[]> {

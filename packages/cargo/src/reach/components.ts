@@ -1,6 +1,8 @@
 import { type Members, isListed } from '../manifests/members';
 import { memo } from '../read/memo';
 import type { Package } from '../manifests/package';
+import type { BuildChoice } from '../settings/build-settings';
+import { enabledDependencies } from './enabled-dependencies';
 import { type Reach, walkReach } from './reach';
 import type { Revision } from '../manifests/revision';
 import type { TomlFile } from '../read/toml';
@@ -16,7 +18,7 @@ export class Components {
   private all: Promise<Members> | undefined;
   private byName: Promise<ReadonlyMap<string, Package>> | undefined;
   private readonly builds = new Map<TomlFile, Promise<WorkspaceBuild>>();
-  private readonly reaches = new Map<Package, Promise<Reach>>();
+  private readonly reaches = new Map<string, Promise<Reach>>();
 
   constructor(
     readonly revision: Revision,
@@ -32,17 +34,17 @@ export class Components {
   }
 
   /** For the revision to be built, where every file must be sound. */
-  async reach(name: string): Promise<Reach | undefined> {
+  async reach(name: string, choice: BuildChoice): Promise<Reach | undefined> {
     const component = (await this.members()).get(name);
-    const reach = component && (await this.reachOf(component));
+    const reach = component && (await this.reachOf(component, choice));
     if (reach) soundLockfile(reach.build);
     return reach;
   }
 
   /** For a baseline, where only the manifests that the component reaches need be read or sound. */
-  async formerReach(current: Package): Promise<Reach | undefined> {
+  async formerReach(current: Package, choice: BuildChoice): Promise<Reach | undefined> {
     const former = (await this.inPlace(current)) ?? (await this.anywhere(current.name));
-    return former && this.reachOf(former);
+    return former && this.reachOf(former, choice);
   }
 
   private async inPlace({ name, directory, root }: Package): Promise<Package | undefined> {
@@ -65,11 +67,12 @@ export class Components {
     return (this.all ??= readWorkspaces(this.revision, this.options));
   }
 
-  private reachOf(component: Package): Promise<Reach> {
+  private reachOf(component: Package, choice: BuildChoice): Promise<Reach> {
     const { root } = component;
-    return memo(this.reaches, component, async () => {
-      const build = memo(this.builds, root, () => readWorkspaceBuild(this.revision, root));
-      return walkReach(await build, component);
+    const key = JSON.stringify([component.directory, choice.ownBuild, choice.features]);
+    return memo(this.reaches, key, async () => {
+      const build = await memo(this.builds, root, () => readWorkspaceBuild(this.revision, root));
+      return walkReach(build, component, await enabledDependencies(build, component, choice));
     });
   }
 }

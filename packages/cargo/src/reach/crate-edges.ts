@@ -21,13 +21,19 @@ export interface Edges {
   readonly unpinned: boolean;
 }
 
-const known = new WeakMap<WorkspaceBuild, Map<Package, Edges>>();
+const known = new WeakMap<WorkspaceBuild, Map<string, Edges>>();
 
-export function edgesOf(build: WorkspaceBuild, crate: Package): Edges {
+/** The edges of a crate whose optional dependencies are off, except those that are `enabled`. */
+export function edgesOf(
+  build: WorkspaceBuild,
+  crate: Package,
+  enabled: ReadonlySet<Dependency> | undefined,
+): Edges {
+  const off = enabled ? crate.optional.filter((dependency) => !enabled.has(dependency)) : [];
   return memo(
     memo(known, build, () => new Map()),
-    crate,
-    () => findEdges(build, crate),
+    [crate.directory, ...off.map(({ key }) => key)].join('\0'),
+    () => findEdges(build, crate, off),
   );
 }
 
@@ -50,10 +56,11 @@ function lockedDependencies(
 }
 
 /** A member's lock entry lists its dev-dependencies too, so the manifest picks from it. */
-function findEdges(build: WorkspaceBuild, crate: Package): Edges {
+function findEdges(build: WorkspaceBuild, crate: Package, off: readonly Dependency[]): Edges {
   const paths: PathEdge[] = [];
   const external: Dependency[] = [];
   for (const dependency of crate.builtFrom) {
+    if (off.includes(dependency)) continue;
     const { name, directory } = dependency;
     if (directory === undefined) external.push(dependency);
     else paths.push({ name, directory });

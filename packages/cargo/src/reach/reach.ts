@@ -1,3 +1,4 @@
+import type { Dependency } from '../manifests/dependencies';
 import { type PathEdge, edgesOf, edgesOfUnseen } from './crate-edges';
 import type { Folder } from '../read/folders';
 import { type LockedPackage, Lockfile } from '../manifests/lockfile';
@@ -30,6 +31,8 @@ export interface ReachedPackage extends Step {
 export interface Reach {
   readonly build: WorkspaceBuild;
   readonly component: Package;
+  /** The dependencies that a shipped build turns on; `undefined` if any may be. */
+  readonly enabled: ReadonlySet<Dependency> | undefined;
   /** By directory. */
   readonly crates: ReadonlyMap<string, ReachedCrate>;
   readonly packages: readonly ReachedPackage[];
@@ -78,7 +81,11 @@ async function localCrates(build: WorkspaceBuild, name: string): Promise<readonl
 }
 
 /** Walks breadth first over manifests and lockfile together, one round of reads for each level. */
-export async function walkReach(build: WorkspaceBuild, component: Package): Promise<Reach> {
+export async function walkReach(
+  build: WorkspaceBuild,
+  component: Package,
+  enabled: Reach['enabled'],
+): Promise<Reach> {
   const crates = new Map<string, ReachedCrate>();
   const lockfile = build.lockfile instanceof Lockfile ? build.lockfile : undefined;
   const packages: ReachedPackage[] = [];
@@ -112,7 +119,9 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
   }
 
   function expandCrate(step: ReachedCrate): void {
-    const edges = step.crate ? edgesOf(build, step.crate) : edgesOfUnseen(build, step.name);
+    const edges = step.crate
+      ? edgesOf(build, step.crate, enabled)
+      : edgesOfUnseen(build, step.name);
     crates.set(step.directory, step);
     want(edges.paths, step);
     step.uses = edges.locked;
@@ -147,5 +156,5 @@ export async function walkReach(build: WorkspaceBuild, component: Package): Prom
       else if (!byId[locked.id]) add(locked, parent);
     }
   }
-  return { build, component, crates, packages, byId, unpinned };
+  return { build, component, enabled, crates, packages, byId, unpinned };
 }

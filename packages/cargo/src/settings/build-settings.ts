@@ -20,6 +20,13 @@ export interface BuildChoice {
   readonly profile?: string | undefined;
   /** A command of the user's builds it, and may read more than Cargo does. */
   readonly ownBuild?: boolean | undefined;
+  /** A command of the user's packages what Cargo built. */
+  readonly packaged?: boolean | undefined;
+  /** cross builds it. */
+  readonly cross?: boolean | undefined;
+  readonly formats?: readonly string[] | undefined;
+  /** The features of all its flavors. By default those in `[package.metadata.orb]`. */
+  readonly features?: readonly string[] | undefined;
   /** What else says where it is built for: target triples, or a CI runner's label. */
   readonly platforms?: readonly string[] | undefined;
 }
@@ -45,7 +52,8 @@ export function resolverOf(root: TomlFile): string {
 
 export function buildSettings(build: WorkspaceBuild, choice: BuildChoice): BuildSettings {
   const byChoice = memo(known, build, () => new Map());
-  return memo(byChoice, `${choice.ownBuild} ${choice.profile ?? ''}`, () => collect(build, choice));
+  const key = [choice.ownBuild, choice.packaged, choice.cross, choice.profile].join();
+  return memo(byChoice, key, () => collect(build, choice));
 }
 
 function collect(build: WorkspaceBuild, choice: BuildChoice): BuildSettings {
@@ -57,7 +65,9 @@ function collect(build: WorkspaceBuild, choice: BuildChoice): BuildSettings {
   if (toolchain) add(toolchain.file, 'toolchain', toolchain.settings);
   add(root.path, 'resolver', resolverOf(root));
   add(root.path, 'cargo-features', root.data['cargo-features']);
-  if (choice.ownBuild) add(root.path, 'workspace.metadata', asTable(root.data.workspace).metadata);
+  const { metadata } = asTable(root.data.workspace);
+  if (choice.ownBuild || choice.packaged) add(root.path, 'workspace.metadata', metadata);
+  else if (choice.cross) add(root.path, 'workspace.metadata.cross', asTable(metadata).cross);
   for (const { path, data } of configs) {
     for (const name in data) {
       if (name !== 'profile' && name !== 'patch') add(path, name, data[name], keyIn(path, name));

@@ -1,10 +1,10 @@
 import { joinPath } from '@orb/core';
 import { nameOf, parentOf, resolvePath, upwardFrom } from '../read/paths';
 import type { Revision } from '../manifests/revision';
-import { type TomlFile, asList, asTable, asText } from '../read/toml';
+import { type TomlFile, asTable, asText, asTexts } from '../read/toml';
 
 /** Where both exist, Cargo reads the one without an extension. */
-const CONFIG_NAMES = ['config', 'config.toml'];
+export const CONFIG_NAMES = ['config', 'config.toml'];
 
 /** Every path where Cargo looks for configuration when it runs in `directory`. */
 export function configPaths(directory: string): string[] {
@@ -18,7 +18,7 @@ export function configBase(config: TomlFile): string {
   return parentOf(parentOf(config.path));
 }
 
-/** The configuration files that apply in `directory`, with those that they include. */
+/** The configuration files that apply in `directory`, with their includes; the winner first. */
 export async function readConfigs(revision: Revision, directory: string): Promise<TomlFile[]> {
   const found = await Promise.all(
     upwardFrom(directory).map(async (folder) => {
@@ -28,13 +28,39 @@ export async function readConfigs(revision: Revision, directory: string): Promis
       return name === undefined ? undefined : revision.toml(home, name);
     }),
   );
-  const configs = new Set(found.filter((config) => config !== undefined));
-  for (const { path, data } of configs) {
-    for (const item of typeof data.include === 'string' ? [data.include] : asList(data.include)) {
-      const target = resolvePath(parentOf(path), asText(item) ?? asText(asTable(item).path) ?? '');
-      const included = target && (await revision.toml(parentOf(target), nameOf(target)));
-      if (included) configs.add(included);
-    }
-  }
+  const configs = new Set<TomlFile>();
+  for (const config of found) if (config) await addWithIncludes(revision, config, configs);
   return [...configs];
+}
+
+/** A file overrides those that it includes, and a later include an earlier one. */
+async function addWithIncludes(
+  revision: Revision,
+  config: TomlFile,
+  configs: Set<TomlFile>,
+): Promise<void> {
+  if (configs.has(config)) return;
+  configs.add(config);
+  for (const item of [config.data.include ?? []].flat().reverse()) {
+    const written = asText(item) ?? asText(asTable(item).path) ?? '';
+    const target = resolvePath(parentOf(config.path), written);
+    const included = target && (await revision.toml(parentOf(target), nameOf(target)));
+    if (included) await addWithIncludes(revision, included, configs);
+  }
+}
+
+export interface Platforms {
+  /** `build.target`. */
+  readonly targets: string[];
+  /** The triples and `cfg(…)` keys that are given a linker. */
+  readonly withLinker: string[];
+}
+
+export function platformsOf(configs: readonly TomlFile[]): Platforms {
+  const stated = configs.map(({ data }) => asTable(data.build).target).find(Boolean);
+  const tables = configs.flatMap(({ data }) => Object.entries(asTable(data.target)));
+  return {
+    targets: asTexts([stated].flat()),
+    withLinker: tables.filter(([, table]) => asTable(table).linker).map(([key]) => key),
+  };
 }

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { mayMention, scanSource } from './include-scan';
+import { mayMention, scanIncludes } from './include-scan';
+import { rustTokens } from './rust-tokens';
+import { scanSource } from './source-index';
 
 const SEEDED = { seed: 5, numRuns: 1500 };
 const PIECES = [
@@ -70,8 +72,9 @@ describe('the scan for included files', () => {
   it('accepts any text, and finds nothing in what the quick test passes over', () => {
     fc.assert(
       fc.property(fc.oneof(soup, fc.string({ unit: 'binary' })), (source) => {
-        const { mentions } = scanSource(source);
-        if (mentions.length > 0) expect(mayMention(Buffer.from(source))).toBe(true);
+        scanSource(source).asScript();
+        const { mentions } = scanIncludes(rustTokens(source));
+        if (mentions.length > 0) expect(mayMention(source)).toBe(true);
       }),
       SEEDED,
     );
@@ -80,7 +83,7 @@ describe('the scan for included files', () => {
   it('ends on long runs of any piece', () => {
     for (const piece of PIECES) {
       const source = piece.repeat(40_000);
-      expect(mayMention(Buffer.from(`${source}\ninclude!`))).toBe(true);
+      expect(mayMention(`${source}\ninclude!`)).toBe(true);
       expect(scanSource(source).mentions.length).toBeLessThanOrEqual(40_000);
     }
   });

@@ -1,20 +1,7 @@
-import { literalOf, rustTokens } from './rust-tokens';
+import { MAX_PATH, type Mention } from './mention';
+import { CLOSING, OPENING, literalOf } from './rust-tokens';
 
-/** A path that a Rust source names. */
-export interface Mention {
-  readonly path: string;
-  /**
-   * Where the path starts: beside the `file`; where the file's own `module` keeps its children; in
-   * the `crate`'s folder; in that or any folder `above` it; or beside any `caller` of a macro.
-   */
-  readonly from: 'file' | 'module' | 'crate' | 'above' | 'caller';
-  /** The file is Rust, and may name more files. */
-  readonly isSource?: boolean;
-  /** One of several readings. It counts only if there is such a `file`, or an `entry` of any kind. */
-  readonly needs?: 'file' | 'entry';
-}
-
-export interface SourceScan {
+export interface IncludeScan {
   readonly mentions: readonly Mention[];
   /** The files that its `mod` items could stand for. */
   readonly modules: readonly Mention[];
@@ -25,13 +12,10 @@ const MAY_MENTION =
 const STANDARD_MACROS = new Set(['include', 'include_str', 'include_bytes']);
 /** include_dir!, embed_migrations!, sqlx::migrate! and their like. */
 const OTHER_MACROS = /^(?:include_|embed_|migrate$)/;
-const OPENING = new Set(['(', '[', '{']);
-const CLOSING = new Set([')', ']', '}']);
-const MAX_PATH = 4096;
 
 /** A quick test that spares most files the full scan. */
-export function mayMention(bytes: Buffer): boolean {
-  return MAY_MENTION.test(bytes.toString('latin1'));
+export function mayMention(source: string): boolean {
+  return MAY_MENTION.test(source);
 }
 
 /** A macro's argument, as far as it can be worked out. */
@@ -101,8 +85,7 @@ interface Scope {
 }
 
 /** Finds the files that a Rust source pulls in. It errs toward naming too many. */
-export function scanSource(source: string): SourceScan {
-  const tokens = rustTokens(source);
+export function scanIncludes(tokens: readonly string[]): IncludeScan {
   const mentions: Mention[] = [];
   const modules: Mention[] = [];
   const outer: Scope[] = [];

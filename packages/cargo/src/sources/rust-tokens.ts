@@ -5,6 +5,19 @@ const CHARACTER = /(?:\\[^][^'\n]{0,10}|[^\\])'/uy;
 const ESCAPE = /\\(?:x([\da-fA-F]{2})|u\{([\da-fA-F_]{1,12})\}|\r?\n\s*|([^]))/g;
 const SIMPLE_ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t', 0: '\0' };
 
+export const OPENING: ReadonlySet<string> = new Set(['(', '[', '{']);
+export const CLOSING: ReadonlySet<string> = new Set([')', ']', '}']);
+
+/** Where the bracket at `start` closes, or the end of the tokens. */
+export function endOfGroup(tokens: readonly string[], start: number): number {
+  for (let at = start, depth = 0; at < tokens.length; at++) {
+    const token = tokens[at] ?? '';
+    if (OPENING.has(token)) depth++;
+    else if (CLOSING.has(token) && --depth === 0) return at;
+  }
+  return tokens.length;
+}
+
 /** The value of a token that is a string literal. */
 export function literalOf(token: string | undefined): string | undefined {
   return token?.[0] === '"' ? token.slice(1) : undefined;

@@ -1,7 +1,8 @@
-import { CargoReader } from '@orb/cargo';
 import type { Catalog, Component, InputGlobs } from '@orb/core';
+import { completeRules } from '../inputs/complete-rules';
 import { componentOptions } from '../options/component-options';
 import type { Workspace } from '../workspace';
+import { cargoReaderOf, ruleOptions } from './cargo-reader';
 
 export async function readCatalog(
   workspace: Workspace,
@@ -15,27 +16,32 @@ export async function readCatalog(
     return { root, inputs, ignore };
   };
 
-  const cargo = new CargoReader({ root, workspaces: options.cargoWorkspaces });
+  const cargo = cargoReaderOf(workspace);
   const crates = await cargo.crates(tree);
   const components: Component[] = [];
-  for (const crate of crates.filter(({ binaries }) => binaries.length > 0)) {
-    const own = componentOptions(options, crate.name);
+  const libraries: string[] = [];
+  const defaultProfiles = new Map<string, string>();
+  for (const crate of crates) {
+    const { name, directory, workspaceDirectory, binaries, features, orbMetadata } = crate;
+    const own = componentOptions(options, name);
+    if (binaries.length === 0 && own.build === undefined) {
+      libraries.push(name);
+      continue;
+    }
+    const defaultProfile = await cargo.defaultProfile(tree, workspaceDirectory);
+    defaultProfiles.set(name, defaultProfile);
     components.push({
       kind: 'cargo',
-      name: crate.name,
-      directory: crate.directory,
+      name,
+      directory,
       manifestVersion: crate.version,
       options: own,
-      workspaceDirectory: crate.workspaceDirectory,
-      binaries: crate.binaries,
-      orbMetadata: crate.orbMetadata,
-      profile: own.profile ?? (await cargo.defaultProfile(tree, crate.workspaceDirectory)),
-      rules: cargo.rules(crate.name, {
-        globs: globsFor(crate.name),
-        profile: own.profile,
-        ownBuild: own.build !== undefined,
-        platforms: [own.targets ?? [], own.runner ?? []].flat(),
-      }),
+      workspaceDirectory,
+      binaries,
+      features: features ?? {},
+      orbMetadata,
+      profile: own.profile ?? defaultProfile,
+      rules: cargo.rules(name, { ...ruleOptions(own), globs: globsFor(name) }),
     });
   }
 
@@ -54,8 +60,9 @@ export async function readCatalog(
     }
   }
 
-  return {
-    components: components.sort((a, b) => (a.name < b.name ? -1 : 1)),
-    libraries: crates.filter(({ binaries }) => binaries.length === 0).map(({ name }) => name),
-  };
+  const completed = components.map((component) => ({
+    ...component,
+    rules: completeRules(workspace, component, defaultProfiles.get(component.name)),
+  }));
+  return { components: completed.sort((a, b) => (a.name < b.name ? -1 : 1)), libraries };
 }

@@ -12,14 +12,14 @@ export function findComponent(catalog: Catalog, name: string): Component {
     throw new ReleaseError(
       'not-a-binary',
       `${name} is a library, and only binaries are released.`,
-      'Release the binaries built from it: `orb-release plan` shows those that are due.',
+      'Release the binaries built from it: `orb-release plan` shows those that are due. To ship the library itself, give it a "build" command.',
     );
   }
   const names = catalog.components.map((component) => component.name);
   throw new ReleaseError(
     'unknown-component',
     `There is no component "${name}".`,
-    `${didYouMean(name, names)}A component is a committed crate with a binary, or a project named in "nxProjects".`,
+    `${didYouMean(name, names)}A component is a committed crate with a binary or a "build" command, or a project named in "nxProjects".`,
   );
 }
 
@@ -37,6 +37,16 @@ export function selectComponents(
       'invalid-options',
       `In nx.json, "components" names "${stray}", which is no component at this commit.`,
       `${didYouMean(stray, known)}Correct or remove the entry, or commit the component.`,
+    );
+  }
+  for (const name of catalog.libraries) {
+    const own = Object.hasOwn(options.components, name) ? options.components[name] : undefined;
+    const [option] = Object.keys(own ?? {});
+    if (option === undefined || own?.release === false) continue;
+    throw new ReleaseError(
+      'invalid-options',
+      `In nx.json, "components.${name}.${option}" would do nothing: ${name} is a library, and no component.`,
+      'Move its options to the binaries that use it, or give it a "build" command to release it.',
     );
   }
   if (catalog.components.length === 0) {

@@ -1,0 +1,34 @@
+import { type Component, type FileTree, type InputRules, globBases, withGlobs } from '@orb/core';
+import { cargoReaderOf, ruleOptions } from '../components/cargo-reader';
+import type { Workspace } from '../workspace';
+import { buildOptions } from './build-options';
+import { commandFiles, commandPaths } from './command-files';
+import { withExtra } from './extra-inputs';
+import { gitAttributes } from './git-attributes';
+
+/** Adds to the rules of a crate or an Nx project the inputs that both kinds have. */
+export function completeRules(
+  workspace: Pick<Workspace, 'options' | 'repository'>,
+  component: Component,
+  defaultProfile: string | undefined,
+): InputRules {
+  const { name, options } = component;
+  const root = workspace.repository.prefix;
+  const named = commandPaths(options, root);
+
+  async function inputRoots(tree: FileTree): Promise<string[]> {
+    const own =
+      component.kind === 'cargo'
+        ? await cargoReaderOf(workspace).inputRoots(tree, name, ruleOptions(options))
+        : [component.directory];
+    // The files that a glob matches lie in its base, not beside it.
+    const globbed = globBases(root, options.inputs ?? []).map((base) => `${base}/`);
+    return [...own, ...named.keys(), ...globbed];
+  }
+
+  let { rules } = component;
+  if (named.size > 0) rules = withExtra(name, rules, commandFiles(name, named));
+  rules = withExtra(name, rules, gitAttributes(name, rules, inputRoots));
+  rules = withExtra(name, rules, buildOptions(component, root, defaultProfile));
+  return withGlobs(name, rules, { root, inputs: [], ignore: options.ignore ?? [] });
+}
