@@ -2,6 +2,7 @@ export * from './ci-ref';
 export * from './components/catalog';
 export * from './components/crate-graph';
 export * from './components/select-components';
+export * from './components/warnings';
 export * from './destinations';
 export * from './options/component-options';
 export * from './options/nx-json';
