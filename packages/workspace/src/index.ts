@@ -1,4 +1,5 @@
 export * from './ci-ref';
+export * from './components/cargo-reader';
 export * from './components/catalog';
 export * from './components/crate-graph';
 export * from './components/select-components';
