@@ -5,6 +5,7 @@ export * from './components/crate-graph';
 export * from './components/select-components';
 export * from './components/warnings';
 export * from './destinations';
+export * from './inputs/committed-options';
 export * from './options/component-options';
 export * from './options/nx-json';
 export * from './options/schema';
