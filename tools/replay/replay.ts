@@ -21,7 +21,7 @@ export interface Replay {
   readonly needless: readonly { head: string; component: string; reasons: readonly Reason[] }[];
 }
 
-const MAX_NEEDLESS_SHARE = 0.02;
+const MAX_NEEDLESS_SHARE = 0.01;
 
 export function parseLabels(text: string): Label[] {
   return text.split('\n').flatMap((line, index) => {

@@ -8,7 +8,7 @@ import {
 } from '@orb/core';
 import { BrokenFile, onlyBroken } from './read/broken-file';
 import { type BuildChoice, defaultProfileOf } from './settings/build-settings';
-import { type Platforms, platformsOf, readConfigs } from './settings/cargo-config';
+import { configuredTargets, readConfigs } from './settings/cargo-config';
 import { compareCrates } from './compare/compare-crates';
 import { comparePackages } from './compare/compare-packages';
 import { compareSettings } from './compare/compare-settings';
@@ -74,8 +74,8 @@ export class CargoReader {
     return (reach?.packages ?? []).map(({ locked }) => `${locked.name} ${locked.version}`);
   }
 
-  async configuredPlatforms(tree: FileTree, workspaceDirectory: string): Promise<Platforms> {
-    return platformsOf(await readConfigs(this.at(tree).revision, workspaceDirectory));
+  async configuredTargets(tree: FileTree, workspaceDirectory: string): Promise<string[]> {
+    return configuredTargets(await readConfigs(this.at(tree).revision, workspaceDirectory));
   }
 
   /** The folders of the crates that it reaches, and all that counts outside them. */
@@ -126,11 +126,11 @@ export class CargoReader {
     }
     const ignoresLockfile =
       options.globs?.ignore.length && globMatcher(options.globs).ignored(after.build.lockPath);
-    return [
-      ...(await compareCrates(this.contents, before, after, options)),
-      ...(ignoresLockfile ? [] : comparePackages(before, after, options)),
-      ...compareSettings(before, after, options),
-    ];
+    const crates = await compareCrates(this.contents, before, after, options);
+    const settings = compareSettings(before, after, options);
+    const rewired = settings.length > 0 || crates.some(({ kind }) => kind !== 'files');
+    const packages = ignoresLockfile ? [] : comparePackages(before, after, options, rewired);
+    return [...crates, ...packages, ...settings];
   }
 
   private at(tree: FileTree): Components {

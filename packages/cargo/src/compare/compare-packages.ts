@@ -2,7 +2,7 @@ import type { Reason } from '@orb/core';
 import type { BuildChoice } from '../settings/build-settings';
 import type { LockedPackage } from '../manifests/lockfile';
 import { memo } from '../read/memo';
-import { decisiveMoves, movedEdges, withoutWindows } from './moved-edges';
+import { decisiveMoves, isLocked, movedEdges, withoutWindows } from './moved-edges';
 import { byText } from '../read/paths';
 import { type Reach, type ReachedPackage, type Step, chainOf } from '../reach/reach';
 
@@ -66,8 +66,21 @@ function changedPackages(before: Reach, after: Reach): Change[] {
   return arrived.concat(left);
 }
 
-/** How the locked packages that a component reaches differ, nearest first. */
-export function comparePackages(before: Reach, after: Reach, choice: BuildChoice): Reason[] {
+/** Whether it reaches, at one end, a package that the other end's lockfile lacks. */
+function reachesAnUpdate(reach: Reach, other: Reach): boolean {
+  return onlyIn(reach, other).some(({ locked }) => !isLocked(other, locked));
+}
+
+/**
+ * How the locked packages that a component reaches differ, nearest first. Unless a manifest or
+ * a setting has `rewired` it or a package was updated, only edges differ, and most of those are no change.
+ */
+export function comparePackages(
+  before: Reach,
+  after: Reach,
+  choice: BuildChoice,
+  rewired: boolean,
+): Reason[] {
   if (!before.build.lockfile !== !after.build.lockfile) {
     const external = [before, after].some((reach) => reach.unpinned || reach.packages.length > 0);
     const [chain, file] = [[after.component.name], after.build.lockPath];
@@ -75,11 +88,17 @@ export function comparePackages(before: Reach, after: Reach, choice: BuildChoice
   }
   const changes = changedPackages(before, after);
   const moved = movedEdges(before, after);
-  const moves =
-    changes.length > 0
-      ? withoutWindows(moved, after, choice)
-      : decisiveMoves(moved, before, after, choice);
+  const certain =
+    changes.length > 0 &&
+    (rewired || reachesAnUpdate(after, before) || reachesAnUpdate(before, after));
+  const moves = certain
+    ? withoutWindows(moved, after, choice)
+    : decisiveMoves(moved, before, after, choice);
+  if (!certain && moves.length === 0) return [];
+  const unlisted = moves.filter(
+    ({ old, now }) => changes.length === 0 || (before.byId[now.id] && after.byId[old.id]),
+  );
   return changes
-    .concat(moves.map(({ user, old, now }) => change(user, now.name, old, now)))
+    .concat(unlisted.map(({ user, old, now }) => change(user, now.name, old, now)))
     .sort((a, b) => a.chain.length - b.chain.length || byText(a.name, b.name));
 }

@@ -1,11 +1,11 @@
 import type { BuildChoice } from '../settings/build-settings';
-import type { LockedPackage } from '../manifests/lockfile';
+import { type LockedPackage, Lockfile } from '../manifests/lockfile';
 import { memo } from '../read/memo';
 import { narrowReach } from '../reach/narrow-reach';
 import type { Reach, Step } from '../reach/reach';
 import { textsIn } from '../read/toml';
 
-/** A package that uses another version of its dependency, where both ends reach both versions. */
+/** A package that uses another version of its dependency, where both lockfiles hold both versions. */
 export interface MovedEdge {
   readonly user: Step | undefined;
   readonly old: LockedPackage;
@@ -31,13 +31,18 @@ const WINDOWS_BINDINGS = new Set(['windows-sys', 'windows-targets', 'windows-lin
 const CUSTOM_CFG =
   /^cfg\((?!(?:unix|windows|true|debug_assertions|proc_macro|target_\w+)\))(\w+)\)$/;
 
+export function isLocked({ build: { lockfile } }: Reach, { name, id }: LockedPackage): boolean {
+  return lockfile instanceof Lockfile && lockfile.named(name).some((entry) => entry.id === id);
+}
+
 /**
  * An edge that merely comes or goes is no change: the lockfile joins the features of all members,
  * while those of one build follow from the manifests that it reaches.
  */
 export function movedEdges(before: Reach, after: Reach): MovedEdge[] {
   const moved: MovedEdge[] = [];
-  const inBoth = ({ id }: LockedPackage): boolean => !!before.byId[id] && !!after.byId[id];
+  const inBoth = (entry: LockedPackage): boolean =>
+    isLocked(before, entry) && isLocked(after, entry);
 
   function compare(former: Step | undefined, user: Step): void {
     if (!former) return;

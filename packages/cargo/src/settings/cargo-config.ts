@@ -49,18 +49,7 @@ async function addWithIncludes(
   }
 }
 
-export interface Platforms {
-  /** `build.target`. */
-  readonly targets: string[];
-  /** The triples and `cfg(…)` keys that are given a linker. */
-  readonly withLinker: string[];
-}
-
-export function platformsOf(configs: readonly TomlFile[]): Platforms {
-  const stated = configs.map(({ data }) => asTable(data.build).target).find(Boolean);
-  const tables = configs.flatMap(({ data }) => Object.entries(asTable(data.target)));
-  return {
-    targets: asTexts([stated].flat()),
-    withLinker: tables.filter(([, table]) => asTable(table).linker).map(([key]) => key),
-  };
+/** The `build.target` that wins, as a list. */
+export function configuredTargets(configs: readonly TomlFile[]): string[] {
+  return asTexts([configs.map(({ data }) => asTable(data.build).target).find(Boolean)].flat());
 }
