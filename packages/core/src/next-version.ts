@@ -20,12 +20,18 @@ function bump(version: Version, step: Step | undefined): Version | undefined {
 }
 
 /** A component that arrives with a real version has shipped it from its earlier home. */
-function shippedElsewhere(manifest: Version): boolean {
+export function shippedElsewhere(manifest: Version): boolean {
   return (
     isStable(manifest) &&
     manifest.major + manifest.minor > 0 &&
     formatNumbers(manifest) !== CARGO_PLACEHOLDER
   );
+}
+
+/** Cargo reads the first number of 0.x that is not zero as the one that breaks. */
+function belowOne(version: Version, step: Step | undefined): Step | undefined {
+  if (version.major > 0) return step;
+  return step === 'minor' || step === 'patch' ? 'patch' : undefined;
 }
 
 /**
@@ -36,11 +42,12 @@ export function nextVersion(
   used: readonly Version[],
   manifest: Version | undefined,
   step?: Step,
+  stayBelowOne = false,
 ): Version {
   const arrived = used.length === 0 && manifest && shippedElsewhere(manifest);
   const shipped = arrived ? manifest : highest(used.filter(isStable), compareNumbers);
   const candidates = [
-    shipped && bump(shipped, step),
+    shipped && bump(shipped, stayBelowOne ? belowOne(shipped, step) : step),
     ...used.filter((version) => !isStable(version)),
     manifest,
     FIRST,

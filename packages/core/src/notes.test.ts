@@ -1,12 +1,12 @@
 import { NO_FACTS } from './build-facts';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseChange, stepOf } from './change';
+import { parseChanges, stepOf } from './change';
 import { renderNotes } from './notes';
 import { formatTagMessage, parseTagMessage } from './tag-message';
 
 const changes = (...messages) =>
-  messages.map((message, index) => parseChange(String(index).repeat(40), message));
+  messages.flatMap((message, index) => parseChanges(String(index).repeat(40), message));
 const FILES = [{ name: 'orb ui.deb', sha256: 'a'.repeat(64) }];
 
 test('breaking changes come first, then types, and no message is dropped', () => {
@@ -21,8 +21,16 @@ test('breaking changes come first, then types, and no message is dropped', () =>
   ];
   const reasons = [
     { kind: 'dependency', chain: ['orb-ui', 'reqwest'], name: 'h2', from: '0.4.5', to: '0.4.6' },
+    {
+      kind: 'dependency',
+      chain: ['orb-ui', 'reqwest', 'h2'],
+      name: 'slab',
+      from: '0.4.1',
+      to: null,
+    },
   ];
-  expect(renderNotes(changes(...messages), reasons)).toBe(`### Breaking changes
+  expect(renderNotes(changes(...messages), reasons, ['orb-ui', 'reqwest']))
+    .toBe(`### Breaking changes
 
 - drop slots (33333333)
 - move keys: keys now live in /etc (66666666)
@@ -43,7 +51,8 @@ test('breaking changes come first, then types, and no message is dropped', () =>
 
 ### Dependencies
 
-- h2 0.4.5 to 0.4.6 (through reqwest)`);
+- h2 0.4.5 to 0.4.6 (through reqwest)
+- 1 indirect dependency changed`);
 });
 
 test.each([

@@ -34,18 +34,34 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [`### ${title}\n\n${lines.map((l) => `- ${l}`).join('\n')}`];
 }
 
-/** Markdown in which every line is a heading or an item of ours, whatever the commits say. */
-export function renderNotes(changes: readonly Change[], reasons: readonly Reason[]): string {
-  const commits = [BREAKING, ...TITLES.values(), OTHER].flatMap((title) =>
-    section(title, changes.filter((change) => titleOf(change) === title).map(lineOf)),
-  );
-  const dependencies = reasons.flatMap((reason) => {
-    if (reason.kind !== 'dependency') return [];
+/** What the component's own crates or projects use is named, and what that uses in turn is counted. */
+function dependencyLines(reasons: readonly Reason[], sources: readonly string[]): string[] {
+  const all = reasons.filter((reason) => reason.kind === 'dependency');
+  const direct = all.filter(({ chain }) => chain.slice(1).every((name) => sources.includes(name)));
+  const lines = direct.map((reason) => {
     const through =
       reason.chain.length > 1 ? ` (through ${reason.chain.slice(1).join(' → ')})` : '';
     return escapeMarkdown(describeDependency(reason) + through);
   });
-  const sections = [...commits, ...section('Dependencies', dependencies)];
+  const rest = all.length - direct.length;
+  if (rest > 0)
+    lines.push(`${rest} indirect ${rest === 1 ? 'dependency' : 'dependencies'} changed`);
+  return lines;
+}
+
+/**
+ * Markdown in which every line is a heading or an item of ours, whatever the commits say. `sources`
+ * names the crates or projects of the repository that the component is built from.
+ */
+export function renderNotes(
+  changes: readonly Change[],
+  reasons: readonly Reason[],
+  sources: readonly string[] = [],
+): string {
+  const commits = [BREAKING, ...TITLES.values(), OTHER].flatMap((title) =>
+    section(title, changes.filter((change) => titleOf(change) === title).map(lineOf)),
+  );
+  const sections = [...commits, ...section('Dependencies', dependencyLines(reasons, sources))];
   if (sections.length > 0) return sections.join('\n\n');
   const why = reasons.map((reason) => escapeMarkdown(describeReason(reason)));
   return section('Why this release', why)[0] ?? 'No change to its inputs.';

@@ -1,31 +1,15 @@
-import { type PlacedTag, findBaseline } from './baseline';
-import { ReleaseError } from './errors';
-import { type Step, nextPrerelease, nextVersion } from './next-version';
+import { type PlacedTag, comparePlaced, findBaseline } from './baseline';
+import type { Bump } from './change';
+import { type Failure, ReleaseError, toFailure } from './errors';
+import type { ComponentFacts, PlanRequest } from './plan-facts';
+import { chooseVersion } from './plan-version';
 import { type ExplainedReason, type Reason, explained } from './reason';
 import { formatTag } from './tag';
-import { type Version, compareNumbers, formatVersion, isStable, parseVersion } from './version';
+import { type Version, compareVersions, formatVersion, highest, isStable } from './version';
+import type { LackedRelease } from './version-off-trunk';
 
-export interface PlanRequest {
-  readonly orbRelease: string | null;
-  readonly prerelease: string | null;
-  readonly releaseAs: string | null;
-  readonly force: boolean;
-}
-
-/** All that is known of one component. */
-export interface ComponentFacts {
-  readonly name: string;
-  readonly manifestVersion: string | undefined;
-  readonly tags: readonly PlacedTag[];
-  /** Versions under `refs/orb-release/`, which stay used even if their tag was deleted. */
-  readonly claimed: readonly Version[];
-  /** How its inputs differ from its baseline's. */
-  readonly changes: readonly Reason[];
-  /** What its commits ask for, under conventional versioning. */
-  readonly step?: Step | undefined;
-  /** A stable release made from a later commit of the release branch than HEAD. */
-  readonly supersededBy?: string | undefined;
-}
+export type { ComponentFacts, PlanRequest } from './plan-facts';
+export type { LackedRelease, OffTrunk } from './version-off-trunk';
 
 export interface PlannedRelease {
   readonly component: string;
@@ -33,11 +17,19 @@ export interface PlannedRelease {
   readonly tag: string;
   readonly previousTag: string | null;
   readonly reasons: readonly ExplainedReason[];
+  /** The commit that decided the version, under conventional versioning. */
+  readonly bump?: Bump;
+  /** What is unusual about its baseline or its version. */
+  readonly remarks?: readonly string[];
+  /** The names of the files that it would publish, where they are known before the build. */
+  readonly files?: readonly string[];
 }
 
 export interface SkippedComponent {
   readonly component: string;
   readonly reason: string;
+  /** It has changed, but no version is safe: releasing it fails with this. */
+  readonly refusal?: Failure | undefined;
 }
 
 export interface Plan extends PlanRequest {
@@ -47,32 +39,60 @@ export interface Plan extends PlanRequest {
   readonly skipped: readonly SkippedComponent[];
 }
 
-function checkRequestedVersion(facts: ComponentFacts, used: Version[], wanted: Version): void {
-  const text = formatVersion(wanted);
-  if (used.some((version) => isStable(version) && compareNumbers(version, wanted) === 0)) {
-    throw new ReleaseError(
-      'version-used',
-      `${facts.name} ${text} is already released, and a version is never used twice.`,
-      'Give --release-as an unused version, or leave it out to get the next one.',
-    );
-  }
-  const newest = findBaseline(facts.tags, null);
-  if (newest && compareNumbers(wanted, newest.version) < 0) {
-    throw new ReleaseError(
-      'version-too-low',
-      `${facts.name} ${text} is below ${newest.name}, which this commit already contains.`,
-      'Give --release-as a higher version. For a hotfix, branch from the older release.',
-    );
-  }
+const REWRITTEN = 'whose commit is on no release branch any more';
+
+function refusal(component: string, version: Version, newer: LackedRelease): SkippedComponent {
+  const error = new ReleaseError(
+    'no-room',
+    `${component} has no free version below ${newer.name}, which this branch lacks, and ${formatVersion(version)} would put older code above it.`,
+    'Release the fix from the trunk, or for an earlier orb release with --orb-release. Otherwise use --prerelease=CHANNEL, or choose the version with --release-as.',
+  );
+  return { component, reason: `no free version below ${newer.name}`, refusal: toFailure(error) };
 }
 
-function chooseVersion(facts: ComponentFacts, request: PlanRequest): Version {
-  const used = [...facts.tags.map((tag) => tag.version), ...facts.claimed];
-  const wanted = parseVersion(request.releaseAs ?? '');
-  if (wanted) checkRequestedVersion(facts, used, wanted);
-  const version =
-    wanted ?? nextVersion(used, parseVersion(facts.manifestVersion ?? ''), facts.step);
-  return request.prerelease ? nextPrerelease(used, version, request.prerelease) : version;
+/** Why a job that runs late must leave a component alone. */
+function lateness({ supersededBy, behind }: ComponentFacts): string | undefined {
+  if (supersededBy) return `already released from a later commit, as ${supersededBy}`;
+  return behind && `behind ${behind.branch}, and without its release ${behind.tag}`;
+}
+
+/** The newest stable release of the orb release, where `version` takes its place without holding it. */
+function displaced(
+  facts: ComponentFacts,
+  request: PlanRequest,
+  version: Version,
+): PlacedTag | undefined {
+  const newest = highest(
+    facts.tags.filter((tag) => isStable(tag.version) && tag.orbRelease === request.orbRelease),
+    comparePlaced,
+  );
+  if (!newest || newest.position !== undefined || newest === facts.baseline) return undefined;
+  return isStable(version) && compareVersions(version, newest.version) > 0 ? newest : undefined;
+}
+
+/** The release of HEAD, whether or not one is due and its version is safe. */
+export function nextRelease(facts: ComponentFacts, request: PlanRequest): PlannedRelease {
+  const { name: component, bump } = facts;
+  const baseline = facts.baseline ?? findBaseline(facts.tags, request.prerelease);
+  const { version, remark } = chooseVersion(facts, request);
+  const changes: readonly Reason[] = baseline ? facts.changes : [{ kind: 'first-release' }];
+  const passed = displaced(facts, request, version);
+  const remarks = [
+    baseline &&
+      baseline.position === undefined &&
+      `compared with ${baseline.name}, ${REWRITTEN}, since users still have it`,
+    remark,
+    passed && `it outranks ${passed.name}, which this commit does not contain`,
+  ].filter((text) => typeof text === 'string');
+  return {
+    component,
+    version: formatVersion(version),
+    tag: formatTag(component, version, request.orbRelease),
+    previousTag: baseline?.name ?? null,
+    reasons: (changes.length > 0 ? changes : [{ kind: 'forced' } as const]).map(explained),
+    ...(bump && !request.releaseAs && { bump }),
+    ...(remarks.length > 0 && { remarks }),
+  };
 }
 
 export function planComponent(
@@ -80,24 +100,22 @@ export function planComponent(
   request: PlanRequest,
 ): PlannedRelease | SkippedComponent {
   const component = facts.name;
-  const baseline = findBaseline(facts.tags, request.prerelease);
-  const changes: readonly Reason[] = baseline ? facts.changes : [{ kind: 'first-release' }];
-  if (baseline && changes.length === 0 && !request.force) {
+  const baseline = facts.baseline ?? findBaseline(facts.tags, request.prerelease);
+  if (baseline && facts.changes.length === 0 && !request.force) {
     // Repeating the command that made the baseline is no mistake; another bad version is.
-    if (request.releaseAs !== formatVersion(baseline.version)) chooseVersion(facts, request);
-    return { component, reason: `unchanged since ${baseline.name}` };
+    if (request.releaseAs && request.releaseAs !== formatVersion(baseline.version))
+      chooseVersion(facts, request);
+    const where = baseline.position === undefined ? `, ${REWRITTEN}` : '';
+    return { component, reason: `unchanged since ${baseline.name}${where}` };
   }
-  if (facts.supersededBy && !request.force && !request.releaseAs && !request.prerelease) {
-    return { component, reason: `already released from a later commit, as ${facts.supersededBy}` };
-  }
-  const version = chooseVersion(facts, request);
-  return {
-    component,
-    version: formatVersion(version),
-    tag: formatTag(component, version, request.orbRelease),
-    previousTag: baseline?.name ?? null,
-    reasons: (changes.length > 0 ? changes : [{ kind: 'forced' } as const]).map(explained),
-  };
+  const automatic = !request.force && !request.releaseAs && !request.prerelease;
+  const late = automatic && lateness(facts);
+  if (late) return { component, reason: late };
+  const chosen = facts.offTrunk && chooseVersion(facts, request);
+  if (!chosen?.outranks) return nextRelease(facts, request);
+  return automatic && chosen.outranks.containsHead
+    ? { component, reason: `already released from a later commit, as ${chosen.outranks.name}` }
+    : refusal(component, chosen.version, chosen.outranks);
 }
 
 export function planReleases(
@@ -116,4 +134,9 @@ export function planReleases(
     releases: decisions.filter((decision) => 'tag' in decision),
     skipped: decisions.filter((decision) => 'reason' in decision),
   };
+}
+
+/** Throws if the component was left out because no version is safe. */
+export function requireNotRefused({ refusal }: SkippedComponent): void {
+  if (refusal) throw new ReleaseError(refusal.code, refusal.message, refusal.remedy);
 }

@@ -22,7 +22,13 @@ const schema = v.object({
       previousTag: v.nullable(v.string()),
     }),
   ),
-  skipped: v.array(v.object({ component: v.string(), reason: v.string() })),
+  skipped: v.array(
+    v.object({
+      component: v.string(),
+      reason: v.string(),
+      refusal: v.optional(v.object({ code: v.string(), message: v.string(), remedy: v.string() })),
+    }),
+  ),
 });
 
 export type SavedPlan = v.InferOutput<typeof schema>;

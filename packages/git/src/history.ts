@@ -1,4 +1,4 @@
-import { git, gitFailed, records, tryGit } from './run-git';
+import { type GitOptions, git, gitFailed, records, tryGit } from './run-git';
 
 /** The commits that `rev-list` selects, newest first. */
 export async function listCommits(cwd: string, revisions: readonly string[]): Promise<string[]> {
@@ -18,17 +18,6 @@ export async function commitGraph(
       const [commit = '', ...parents] = line.split(' ');
       return [commit, parents];
     }),
-  );
-}
-
-/** The commits after `commit` on the way to any of `tips`. */
-export async function descendants(
-  cwd: string,
-  commit: string,
-  tips: readonly string[],
-): Promise<Set<string>> {
-  return new Set(
-    records(await git(cwd, ['rev-list', '--ancestry-path', `^${commit}`, ...tips, '--'])),
   );
 }
 
@@ -55,19 +44,53 @@ export function parseTouchedPaths(output: string): TouchedPaths[] {
   return commits;
 }
 
+/** Each input line is a commit, or a commit and the parent to compare it with. */
+async function diffTree(cwd: string, lines: readonly string[]): Promise<TouchedPaths[]> {
+  const flags = ['--stdin', '-z', '-r', '-c', '--raw', '--root', '--no-renames'];
+  const input = lines.map((line) => `${line}\n`).join('');
+  return parseTouchedPaths(
+    await git(cwd, ['diff-tree', ...flags, '--ignore-submodules=none'], { input }),
+  );
+}
+
+export interface RangeCommit extends TouchedPaths {
+  readonly parents: readonly string[];
+  /** For a merge: what it brought to its first parent. */
+  readonly merged: readonly string[];
+}
+
 /**
- * What each commit after `base`, up to `head`, touched. A merge touches only what differs from
- * all of its parents. Plumbing is used because `git log` bends to the user's configuration.
+ * What each commit after `base`, up to `head`, touched; children come before their parents. A merge
+ * touches only what differs from all of its parents. Where history was rewritten, the copies of
+ * commits that `base` holds are left out. Plumbing is used because `git log` bends to the user's
+ * configuration.
  */
 export async function touchedPaths(
   cwd: string,
   base: string | undefined,
   head: string,
-): Promise<TouchedPaths[]> {
-  const commits = await listCommits(cwd, base ? [head, `^${base}`] : [head]);
-  const flags = ['--stdin', '-z', '-r', '-c', '--raw', '--root', '--no-renames'];
-  const input = commits.map((commit) => `${commit}\n`).join('');
-  return parseTouchedPaths(
-    await git(cwd, ['diff-tree', ...flags, '--ignore-submodules=none'], { input }),
-  );
+  env: GitOptions['env'] = {},
+): Promise<RangeCommit[]> {
+  const range = base ? ['--cherry-pick', '--right-only', `${base}...${head}`] : [head];
+  const listed = await git(cwd, ['rev-list', '--parents', '--date-order', ...range, '--'], { env });
+  const commits = records(listed).map((line) => {
+    const [commit = '', ...parents] = line.split(' ');
+    return { commit, parents };
+  });
+  const pathsOf = async (lines: string[]): Promise<Map<string, string[]>> =>
+    new Map(
+      (lines.length > 0 ? await diffTree(cwd, lines) : []).map((one) => [one.commit, one.paths]),
+    );
+  const [own, merged] = await Promise.all([
+    pathsOf(commits.map(({ commit }) => commit)),
+    pathsOf(
+      commits.flatMap(({ commit, parents }) => (parents[1] ? `${commit} ${parents[0]}` : [])),
+    ),
+  ]);
+  return commits.map(({ commit, parents }) => ({
+    commit,
+    parents,
+    paths: own.get(commit) ?? [],
+    merged: merged.get(commit) ?? [],
+  }));
 }

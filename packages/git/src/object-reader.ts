@@ -40,6 +40,11 @@ export class ObjectReader {
     private readonly mayFetch = true,
   ) {}
 
+  /** For any other git that reads files, so that it keeps to `mayFetch` too. */
+  get env(): Readonly<Record<string, string>> {
+    return this.mayFetch ? {} : { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' };
+  }
+
   /** `name` is an object id, with a suffix such as `^{tree}` if need be. */
   read(name: string, maxBytes = Infinity): Promise<GitObject> {
     return new Promise((resolve, reject) => {
@@ -63,8 +68,7 @@ export class ObjectReader {
   }
 
   private start(): ChildProcessWithoutNullStreams {
-    const env = this.mayFetch ? {} : { GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: 'none' };
-    const child = spawnGit(this.cwd, ['cat-file', '--batch'], { env });
+    const child = spawnGit(this.cwd, ['cat-file', '--batch'], { env: this.env });
     let stderr = '';
     child.stdout.on('data', (chunk: Buffer) => this.receive(chunk));
     child.stderr.on('data', (chunk: Buffer) => (stderr += chunk.toString()));

@@ -1,6 +1,6 @@
-import { ReleaseError } from '@orb/core';
+import { ReleaseError, redact } from '@orb/core';
 import { type Refs, parseRefs } from './refs';
-import { type GitOptions, type GitResult, tryGit } from './run-git';
+import { type GitOptions, type GitResult, git, records, tryGit } from './run-git';
 
 const LISTING_TIMEOUT_MS = 60_000;
 
@@ -73,11 +73,12 @@ export interface PushResult {
 }
 
 export function classifyPush({ status, stdout, stderr }: GitResult): PushResult {
-  const failures = stdout
-    .toString()
-    .split('\n')
-    .filter((line) => line.startsWith('!\t'));
-  const detail = [stderr, ...failures.map((line) => line.slice(line.indexOf(':') + 1))].join('\n');
+  const lines = redact(stdout.toString()).split('\n');
+  const failures = lines.filter((line) => line.startsWith('!\t'));
+  // A pre-push hook writes to git's own output.
+  const said = lines.filter((line) => !/^([ +*=!-]\t.*|To \S.*|Done|)$/.test(line));
+  const verdicts = failures.map((line) => line.slice(line.indexOf(':') + 1));
+  const detail = [...said, stderr, ...verdicts].join('\n');
   if (status === 0) return { outcome: 'pushed', detail };
   if (failures.length > 0 && failures.every((line) => /\t\[(remote )?rejected\]/.test(line))) {
     // A failed transaction is also reported for the refs beside one that a rule refused.
@@ -102,4 +103,39 @@ export async function pushNewRefs(
   const atomic = refs.length > 1 ? ['--atomic'] : [];
   const refspecs = refs.map((ref) => `${object}:${ref}`);
   return classifyPush(await talk(cwd, [...PUSH, ...atomic, ...leases, '--', remote, ...refspecs]));
+}
+
+export interface RemoteUrls {
+  readonly fetch: string;
+  readonly push: readonly string[];
+}
+
+/** As git uses them, after `insteadOf` and `pushInsteadOf`. They may hold credentials. */
+export async function remoteUrls(cwd: string, remote: string): Promise<RemoteUrls> {
+  const urls = async (...flags: string[]): Promise<string[]> =>
+    records(await git(cwd, ['remote', 'get-url', ...flags, '--', remote]));
+  const [[fetch = ''], push] = await Promise.all([urls(), urls('--push', '--all')]);
+  return { fetch, push };
+}
+
+/**
+ * Whether what is pushed to a remote can then be fetched from it, tried with a ref that is no
+ * branch or tag and is deleted again. `undefined` if the host takes no such ref.
+ */
+export async function pushesArrive(
+  cwd: string,
+  remote: string,
+  commit: string,
+): Promise<boolean | undefined> {
+  const ref = `refs/orb-release-check/${crypto.randomUUID()}`;
+  const push = (source: string): Promise<GitResult> =>
+    talk(cwd, [...PUSH, '--no-verify', '--', remote, `${source}:${ref}`], {
+      timeoutMs: LISTING_TIMEOUT_MS,
+    });
+  if (!(await push(commit)).stdout.toString().includes('\n*\t')) return undefined;
+  try {
+    return (await remoteRefs(cwd, remote, [ref])).has(ref);
+  } finally {
+    await push('');
+  }
 }

@@ -1,64 +1,68 @@
-import {
-  type Component,
-  type ComponentFacts,
-  type PlacedTag,
-  type PlanRequest,
-  type Step,
-  comparePlaced,
-  findBaseline,
-  highest,
-  isStable,
-} from '@orb/core';
-import { descendants } from '@orb/git';
-import { type ReleaseHistory, type Clone, releaseBranchTips } from '@orb/workspace';
+import type { Component, ComponentFacts, PlanRequest, Reason } from '@orb/core';
+import type { PlacedRef, ReleaseHistory, Workspace } from '@orb/workspace';
+import { standingReader } from './history/standing';
+import { rulesSince } from './watched-inputs';
+
+export { checkFormerNames, renameWarnings } from './history/rename-hints';
+
+export interface Facts extends ComponentFacts {
+  readonly baseline: PlacedRef | undefined;
+}
+
+async function changesSince(
+  workspace: Workspace,
+  component: Component,
+  baseline: PlacedRef | undefined,
+): Promise<Reason[]> {
+  const { trees, repository } = workspace;
+  if (!baseline || baseline.commit === repository.head) return [];
+  const rules = await rulesSince(workspace, component, baseline);
+  const changes = await rules.compare(trees.at(baseline.commit), trees.at(repository.head));
+  if (baseline.component === component.name) return changes;
+  return changes.map((change) =>
+    change.kind === 'added' ? { kind: 'renamed', from: baseline.component } : change,
+  );
+}
 
 /** Reads what planning needs to know of a component. Work that components share is done once. */
 export function factsReader(
-  clone: Clone,
+  workspace: Workspace,
   history: ReleaseHistory,
   request: PlanRequest,
-): (component: Component) => Promise<ComponentFacts> {
-  const { trees, repository } = clone;
-  let laterCommits: Promise<Set<string>> | undefined;
-
-  /** A job that runs late must not put older code under a higher version. */
-  async function supersededBy(tags: readonly PlacedTag[]): Promise<string | undefined> {
-    const elsewhere = tags.filter((tag) => tag.position === undefined && isStable(tag.version));
-    if (request.prerelease || elsewhere.length === 0) return undefined;
-    laterCommits ??= descendants(
-      repository.root,
-      repository.head,
-      releaseBranchTips(clone, history.refs),
-    );
-    const later = await laterCommits;
-    return highest(
-      elsewhere.filter((tag) => later.has(tag.commit)),
-      comparePlaced,
-    )?.name;
-  }
-
-  async function conventionalStep(component: Component, tags: readonly PlacedTag[]): Promise<Step> {
-    const { stepSince } = await import('./commits');
-    return stepSince(clone, component.rules, findBaseline(tags, null)?.commit);
-  }
-
+): (component: Component) => Promise<Facts> {
+  const standingOf = standingReader(workspace, history, request);
   return async (component) => {
-    const tags = history.tagsOf(component.name);
-    const baseline = findBaseline(tags, request.prerelease);
-    const changes =
-      baseline && baseline.commit !== repository.head
-        ? await component.rules.compare(trees.at(baseline.commit), trees.at(repository.head))
-        : [];
-    const due = !baseline || changes.length > 0 || request.force;
-    const conventional = due && component.options.versioning === 'conventional';
-    return {
+    const { claims, ...standing } = await standingOf(component);
+    const changes = await changesSince(workspace, component, standing.baseline);
+    const facts = {
+      ...standing,
       name: component.name,
       manifestVersion: component.manifestVersion,
-      tags,
-      claimed: history.claimsOf(component.name),
+      claimed: claims.map(({ version }) => version),
       changes,
-      step: conventional ? await conventionalStep(component, tags) : undefined,
-      supersededBy: due ? await supersededBy(tags) : undefined,
+    };
+    const { versioning, stayBelowOne } = component.options;
+    const due = !standing.baseline || changes.length > 0 || request.force;
+    if (!due || versioning !== 'conventional') return facts;
+    const { bumpSince } = await import('./commits');
+    const bump = await bumpSince(workspace, component, standing.stableBaseline);
+    // A first release takes its version from the manifest, which no commit decides.
+    return {
+      ...facts,
+      stayBelowOne,
+      step: bump?.step ?? 'patch',
+      bump: standing.stableBaseline && bump,
     };
   };
+}
+
+/** The releases that these components are compared with. `history` is as for `factsReader`. */
+export async function baselinesOf(
+  workspace: Workspace,
+  history: ReleaseHistory,
+  request: PlanRequest,
+  components: readonly Component[],
+): Promise<PlacedRef[]> {
+  const standings = await Promise.all(components.map(standingReader(workspace, history, request)));
+  return standings.flatMap(({ baseline }) => baseline ?? []);
 }

@@ -1,13 +1,28 @@
 import { type Component, type Reason, renderNotes } from '@orb/core';
-import type { Clone } from '@orb/workspace';
-import { changesBetween } from './commits';
+import type { TagRef, Workspace } from '@orb/workspace';
+import { changesBetween, inputsAtEnds, rulesOfCommits, unlessBroken } from './commits';
 
-/** The notes of a release at `head` whose baseline is `base`. */
+export interface NotesRange {
+  /** The commit after which the notes begin. */
+  readonly base: string | undefined;
+  readonly head: string;
+  /** The release before, whose build may have read further files, or whose name may be another. */
+  readonly baseline?: TagRef | undefined;
+}
+
 export async function writeNotes(
-  clone: Clone,
-  { rules }: Component,
-  range: { readonly base: string | undefined; readonly head: string },
+  workspace: Workspace,
+  component: Component,
+  { base, head, baseline }: NotesRange,
   reasons: readonly Reason[],
 ): Promise<string> {
-  return renderNotes(await changesBetween(clone, rules, range.base, range.head), reasons);
+  const rules = await rulesOfCommits(workspace, component, baseline);
+  const sources: string[] = [];
+  if (reasons.some(({ kind }) => kind === 'dependency')) {
+    for (const inputs of await inputsAtEnds(workspace, rules, [head, base])) {
+      const listing = await unlessBroken(inputs.list(), undefined);
+      sources.push(...(listing?.sources.map(({ name }) => name) ?? []));
+    }
+  }
+  return renderNotes(await changesBetween(workspace, rules, base, head), reasons, sources);
 }

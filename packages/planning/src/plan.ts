@@ -1,4 +1,4 @@
-import { type Component, type Plan, planReleases } from '@orb/core';
+import { type Component, type Plan, planReleases, requireNotRefused } from '@orb/core';
 import {
   type Workspace,
   describeDestinations,
@@ -9,6 +9,7 @@ import {
   selectComponents,
 } from '@orb/workspace';
 import { factsReader } from './facts';
+import { checkFormerNames, renameWarnings } from './history/rename-hints';
 import { type PlanFlags, planRequest } from './plan-request';
 import { uncommittedInputs, uncommittedReader } from './uncommitted';
 
@@ -32,6 +33,7 @@ export interface PlanReport extends Plan {
 export async function makePlan(
   workspace: Workspace,
   input: PlanArguments,
+  refusals: 'throw' | 'list' = 'throw',
 ): Promise<{ plan: PlanReport; due: Component[] }> {
   const { repository, options } = workspace;
   const request = planRequest(input, options);
@@ -41,8 +43,22 @@ export async function makePlan(
     uncommittedReader(workspace, [input.out, input.artifacts]),
   ]);
   const components = selectComponents(workspace, catalog, input.components);
+  for (const component of components) checkFormerNames(catalog, component);
   const facts = await Promise.all(components.map(factsReader(workspace, history, request)));
   const plan = planReleases(repository.head, facts, request);
+  // One refusal stops no other release, so it is the plan's error only where nothing else is left.
+  if (refusals === 'throw' && plan.releases.length === 0) plan.skipped.forEach(requireNotRefused);
+  for (const { refusal } of plan.skipped)
+    if (refusal) warnings.push(`${refusal.message} ${refusal.remedy}`);
+  const remote = remoteOf(workspace);
+  const rewritten = facts.find(
+    ({ baseline }) => baseline && baseline.position === undefined,
+  )?.baseline;
+  if (rewritten && remote && !history.official) {
+    warnings.push(
+      `${rewritten.name} counts as rewritten, going by this clone's last fetch from ${remote}: --fetch checks.`,
+    );
+  }
 
   const uncommitted = await Promise.all(components.map(uncommittedOf));
   const dirty = components.filter((_, index) => uncommitted[index]?.length);
@@ -66,6 +82,6 @@ export async function makePlan(
     plan.releases.some(({ component }) => component === name),
   );
   const { labels: destinations, warnings: unplaced } = describeDestinations(workspace);
-  warnings.push(...unplaced);
-  return { plan: { ...plan, remote: remoteOf(workspace) ?? null, destinations, warnings }, due };
+  warnings.push(...unplaced, ...(await renameWarnings(workspace, history, catalog, due)));
+  return { plan: { ...plan, remote: remote ?? null, destinations, warnings }, due };
 }

@@ -103,7 +103,9 @@ export function requireSameRelease(
   now: PlannedRelease | SkippedComponent,
 ): void {
   if (!('tag' in now))
-    throw stalePlan(`it releases ${saved.tag}, but ${now.component} is now ${now.reason}`);
+    throw stalePlan(
+      `it releases ${saved.tag}, but ${now.component} is now ${now.refusal ? 'left with ' : ''}${now.reason}`,
+    );
   if (now.tag !== saved.tag || now.version !== saved.version) {
     throw stalePlan(
       `it releases ${saved.tag}, but that version is taken or passed, and the next is ${now.tag}`,
@@ -132,16 +134,20 @@ export async function checkSavedPlan(
     else throw stalePlan(`someone else has since released ${tag}`);
   }
 
-  const { plan } = await makePlan(workspace, {
-    ...input,
-    components: open.map(({ component }) => component),
-    orbRelease: saved.orbRelease ?? 'false',
-    prerelease: saved.prerelease ?? undefined,
-    // With no component named, all are planned, and the one version would be tried on each.
-    releaseAs: (open.length > 0 && saved.releaseAs) || undefined,
-    force: saved.force,
-    out: path,
-  }).catch((error: unknown) => {
+  const { plan } = await makePlan(
+    workspace,
+    {
+      ...input,
+      components: open.map(({ component }) => component),
+      orbRelease: saved.orbRelease ?? 'false',
+      prerelease: saved.prerelease ?? undefined,
+      // With no component named, all are planned, and the one version would be tried on each.
+      releaseAs: (open.length > 0 && saved.releaseAs) || undefined,
+      force: saved.force,
+      out: path,
+    },
+    'list',
+  ).catch((error: unknown) => {
     throw asStale(error);
   });
   const releases: PlannedRelease[] = [];

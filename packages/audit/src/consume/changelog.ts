@@ -26,7 +26,7 @@ export interface Changelog {
   }[];
 }
 
-/** The component as it is today or, if it was since removed, as it was at its last tag. */
+/** The component as it is today or, if it was since removed or renamed, as it was at its last tag. */
 async function findAnyComponent(
   workspace: Workspace,
   name: string,
@@ -53,18 +53,22 @@ export async function changelog(
   const tags = await Promise.all(
     known.map(async (tag) => ({ ...tag, date: await releaseDate(workspace, tag) })),
   );
-  const last = tags.at(-1);
-  const component = last && (await findAnyComponent(workspace, name, last));
+  const components = new Map<string, Component | undefined>();
+  for (const last of tags.toReversed()) {
+    if (!components.has(last.component))
+      components.set(last.component, await findAnyComponent(workspace, last.component, last));
+  }
   const graph = await commitGraph(
     repository.root,
     tags.map((tag) => tag.commit),
   );
 
   async function notesFromHistory(tag: (typeof tags)[number]): Promise<string> {
+    const component = components.get(tag.component);
     if (!component)
       return renderNotes(
         [],
-        [{ kind: 'unknown', chain: [name], detail: 'no crate of that name was found' }],
+        [{ kind: 'unknown', chain: [tag.component], detail: 'no crate of that name was found' }],
       );
     const base = notesBase(graph, tags, tag);
     // The crate may not have existed under this name yet, or its manifest may have been broken.

@@ -3,6 +3,7 @@ import type { Ref } from '@orb/git';
 import {
   type ReleaseHistory,
   type Workspace,
+  componentOptions,
   findComponent,
   readCatalog,
   readLocalHistory,
@@ -18,13 +19,14 @@ export async function knownHistory(
   return history;
 }
 
-/** A component's tags in SemVer order. A name with none must at least be a component today. */
+/** A component's tags in SemVer order, under its former names too. A name with none must at least be a component today. */
 export async function knownTags(
   workspace: Workspace,
   history: ReleaseHistory,
   name: string,
 ): Promise<(PlacedTag & Ref)[]> {
-  const tags = history.tagsOf(name);
+  const { formerNames = [] } = componentOptions(workspace.options, name);
+  const tags = [...new Set([...formerNames, name])].flatMap((one) => history.tagsOf(one));
   if (tags.length === 0) findComponent(await readCatalog(workspace), name);
   return tags.toSorted(comparePlaced);
 }

@@ -1,4 +1,4 @@
-import { TAG_REFS, channelOf, formatVersion, isStable } from '@orb/core';
+import { TAG_REFS, channelOf, comparePlaced, formatVersion, isStable } from '@orb/core';
 import { type Signature, listCommits, refsContaining, resolveCommit } from '@orb/git';
 import { parseOrbRelease } from '@orb/planning';
 import { type TagRef, type Workspace, readObjectText, yankReason } from '@orb/workspace';
@@ -78,22 +78,24 @@ export async function list(workspace: Workspace, input: ListArguments): Promise<
   const history = await knownHistory(workspace, input.fetch);
   const filters = await filtersOf(workspace, input);
   const releases: ListedRelease[] = [];
-  for (const component of input.component === undefined ? history.components : [input.component]) {
-    for (const tag of await knownTags(workspace, history, component)) {
-      if (!filters.every((keeps) => keeps(tag))) continue;
-      const signature = await signatureOf(workspace, tag);
-      releases.push({
-        component,
-        version: formatVersion(tag.version),
-        tag: tag.name,
-        orbRelease: tag.orbRelease,
-        date: await releaseDate(workspace, tag),
-        commit: tag.commit,
-        signer: signature?.signer ?? null,
-        signature: signature?.status ?? null,
-        yanked: yankReason(workspace, tag.name),
-      });
-    }
+  const lists =
+    input.component === undefined
+      ? history.components.map((name) => history.tagsOf(name).toSorted(comparePlaced))
+      : [await knownTags(workspace, history, input.component)];
+  for (const tag of lists.flat()) {
+    if (!filters.every((keeps) => keeps(tag))) continue;
+    const signature = await signatureOf(workspace, tag);
+    releases.push({
+      component: tag.component,
+      version: formatVersion(tag.version),
+      tag: tag.name,
+      orbRelease: tag.orbRelease,
+      date: await releaseDate(workspace, tag),
+      commit: tag.commit,
+      signer: signature?.signer ?? null,
+      signature: signature?.status ?? null,
+      yanked: yankReason(workspace, tag.name),
+    });
   }
   return { formatVersion: 1, releases };
 }

@@ -36,6 +36,20 @@ async function everReleased(workspace: Workspace, synced: Synced): Promise<TagRe
   return tags;
 }
 
+/** The tags of each component, with those of its former names after its own. */
+function byComponent({ options }: Workspace, tags: readonly TagRef[]): Map<string, TagRef[]> {
+  const byName = groupBy(tags, (tag) => tag.component);
+  const lines = new Map(byName);
+  const renamed = Object.entries(options.components).filter(([, own]) => own.formerNames);
+  for (const [, { formerNames = [] }] of renamed)
+    for (const name of formerNames) lines.delete(name);
+  for (const [name, { formerNames = [] }] of renamed) {
+    const all = [name, ...formerNames].flatMap((one) => byName.get(one) ?? []);
+    if (all.length > 0) lines.set(name, all);
+  }
+  return lines;
+}
+
 /** The bill of an orb release: each component's newest release with that suffix that is not yanked. */
 export async function lock(
   workspace: Workspace,
@@ -64,7 +78,7 @@ export async function lock(
   const released = (await everReleased(workspace, synced)).filter((tag) =>
     isComponentName(tag.component),
   );
-  for (const [component, tags] of groupBy(released, (tag) => tag.component)) {
+  for (const [component, tags] of byComponent(workspace, released)) {
     const eligible = tags.filter(
       (tag) =>
         tag.orbRelease === orbRelease &&
@@ -72,8 +86,10 @@ export async function lock(
         yankReason(workspace, tag.name) === null,
     );
     const newest = highest(eligible, (a, b) => compareVersions(a.version, b.version));
-    if (newest) releases.push(await lockRelease(workspace, destinations, synced, newest));
-    else absent.push(component);
+    if (!newest) absent.push(component);
+    // Two components that were split from one share its releases.
+    else if (!releases.some(({ tag }) => tag === newest.name))
+      releases.push(await lockRelease(workspace, destinations, synced, newest));
   }
   if (releases.length === 0) {
     throw new ReleaseError(

@@ -1,5 +1,6 @@
 import { type ExplainedReason, escapeMarkdown, oneLine, plural } from '@orb/core';
 import type { AffectedReport, PlanReport } from '@orb/api';
+import { describeBump, leftOut } from './plan';
 import { paragraphs } from './style';
 
 interface Explained {
@@ -12,10 +13,14 @@ const SHOWN_REASONS = 6;
 const SHOWN_ROWS = 300;
 const SHOWN_EDGES = 300;
 
-function reasonsCell(reasons: readonly ExplainedReason[]): string {
-  const hidden = reasons.length - SHOWN_REASONS;
-  const shown = reasons.slice(0, SHOWN_REASONS).map(({ summary }) => escapeMarkdown(summary, 200));
+function linesCell(lines: readonly string[]): string {
+  const hidden = lines.length - SHOWN_REASONS;
+  const shown = lines.slice(0, SHOWN_REASONS).map((line) => escapeMarkdown(line, 200));
   return [...shown, ...(hidden > 0 ? [`and ${hidden} more`] : [])].join('<br>');
+}
+
+function reasonsCell(reasons: readonly ExplainedReason[]): string {
+  return linesCell(reasons.map(({ summary }) => summary));
 }
 
 function markdownTable(header: readonly string[], rows: readonly (readonly string[])[]): string[] {
@@ -57,17 +62,26 @@ function graph(components: readonly Explained[]): string[] {
 }
 
 export function planMarkdown(plan: PlanReport): string {
-  const rows = plan.releases.map(({ component, previousTag, tag, reasons }) => [
-    ...[component, previousTag ?? 'none', tag].map((cell) => escapeMarkdown(cell)),
-    reasonsCell(reasons),
-  ]);
+  const withFiles = plan.releases.some(({ files }) => files?.length);
+  const rows = plan.releases.map(
+    ({ component, previousTag, tag, reasons, bump, remarks = [], files = [] }) => [
+      ...[component, previousTag ?? 'none', tag].map((cell) => escapeMarkdown(cell)),
+      [reasonsCell(reasons), linesCell([...(bump ? [describeBump(bump)] : []), ...remarks])]
+        .filter(Boolean)
+        .join('<br>'),
+      ...(withFiles ? [linesCell(files)] : []),
+    ],
+  );
   const skipped = plan.skipped
     .slice(0, SHOWN_ROWS)
     .map(({ component, reason }) => `- ${escapeMarkdown(`${component}: ${reason}`)}`);
   return paragraphs(
     [`## Release plan for ${plan.commit.slice(0, 8)}`],
-    [`${plural(plan.releases.length, 'component')} to release, ${plan.skipped.length} skipped.`],
-    markdownTable(['Component', 'Last release', 'Next tag', 'Why'], rows),
+    [`${plural(plan.releases.length, 'component')} to release, ${leftOut(plan.skipped)}.`],
+    markdownTable(
+      ['Component', 'Last release', 'Next tag', 'Why', ...(withFiles ? ['Files'] : [])],
+      rows,
+    ),
     graph(plan.releases),
     skipped.length > 0
       ? ['<details><summary>Skipped</summary>', '', ...skipped, '', '</details>']

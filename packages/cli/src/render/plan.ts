@@ -1,4 +1,4 @@
-import { type ExplainedReason, type SkippedComponent, oneLine, plural } from '@orb/core';
+import { type Bump, type ExplainedReason, type SkippedComponent, oneLine, plural } from '@orb/core';
 import type { AffectedReport, InputsReport, PathReport, PlanReport, PublishPlan } from '@orb/api';
 import { colour, paragraphs, shortPath, table } from './style';
 
@@ -13,31 +13,61 @@ function reasonLines(reasons: readonly ExplainedReason[]): string[] {
   ];
 }
 
+/** Rows of which the first has a label. */
+function labelled(label: string, lines: readonly string[]): string[][] {
+  return lines.map((line, index) => [index === 0 ? label : '', line]);
+}
+
+export function describeBump({ step, commit, title }: Bump): string {
+  return `${step}, asked for by ${commit.slice(0, 8)} ${title}`;
+}
+
+/** Such as `2 skipped, 1 refused`. */
+export function leftOut(skipped: readonly SkippedComponent[]): string {
+  const refused = skipped.filter(({ refusal }) => refusal).length;
+  return `${skipped.length - refused} skipped${refused > 0 ? `, ${refused} refused` : ''}`;
+}
+
 export function skippedLines(skipped: readonly SkippedComponent[]): string[] {
   return table(
-    skipped.map(({ component, reason }) => [colour.dim('skipped'), component, oneLine(reason)]),
+    skipped.map(({ component, reason, refusal }) => [
+      refusal ? colour.red('refused') : colour.dim('skipped'),
+      component,
+      oneLine(reason),
+    ]),
   );
 }
 
 export function renderPlan(plan: PlanReport, cwd: string): string {
-  const releases = plan.releases.map(({ component, previousTag, tag, reasons }) => [
-    colour.bold(component),
-    ...table(
-      [
-        ['last', previousTag ?? 'none'],
-        ['next', colour.green(tag)],
-        ...reasonLines(reasons).map((line, index) => [index === 0 ? 'why' : '', line]),
-      ],
-      '  ',
-    ),
-  ]);
+  const releases = plan.releases.map(
+    ({ component, previousTag, tag, reasons, bump, remarks = [], files = [] }) => [
+      colour.bold(component),
+      ...table(
+        [
+          ['last', previousTag ?? 'none'],
+          ['next', colour.green(tag)],
+          ...labelled('why', reasonLines(reasons)),
+          ...labelled('step', bump ? [oneLine(describeBump(bump))] : []),
+          ...labelled(
+            'note',
+            remarks.map((remark) => oneLine(remark)),
+          ),
+          ...labelled(
+            'files',
+            files.map((name) => oneLine(name)),
+          ),
+        ],
+        '  ',
+      ),
+    ],
+  );
   const tags = plan.remote
     ? `be pushed to ${plan.remote}`
     : 'stay in this repository, which has no remote';
   const where = `Tags would ${tags}. Files would go to ${plan.destinations.map((place) => shortPath(place, cwd)).join(' and ')}.`;
   return paragraphs(
     [
-      `Plan for ${plan.commit.slice(0, 8)}: ${plan.releases.length} to release, ${plan.skipped.length} skipped. Nothing has been changed.`,
+      `Plan for ${plan.commit.slice(0, 8)}: ${plan.releases.length} to release, ${leftOut(plan.skipped)}. Nothing has been changed.`,
     ],
     ...releases,
     skippedLines(plan.skipped),
@@ -91,7 +121,7 @@ export function renderInputs(report: InputsReport | PathReport): string {
     ),
     section(
       'Files',
-      report.files.map(({ path, why }) => [path, why]),
+      report.files.map(({ path, known = 'sources', why }) => [path, known, why]),
     ),
     section(
       'External packages',

@@ -11,7 +11,7 @@ import {
   formatVersion,
   versionKey,
 } from '@orb/core';
-import { uncommittedInputs, uncommittedReader, writeNotes } from '@orb/planning';
+import { rulesSince, uncommittedInputs, uncommittedReader, writeNotes } from '@orb/planning';
 import {
   type TagRef,
   type Workspace,
@@ -55,18 +55,20 @@ export async function describeForeignTag(
 ): Promise<Pick<TagMessage, 'notes' | 'previousTag'>> {
   const component = findComponent(catalog, tag.component);
   await syncWithRemote(workspace);
-  const earlier = (await readHistory(workspace, tag.commit))
-    .tagsOf(tag.component)
+  const history = await readHistory(workspace, tag.commit);
+  const earlier = [tag.component, ...(component.options.formerNames ?? [])]
+    .flatMap((name) => history.tagsOf(name))
     .filter(({ version }) => compareVersions(version, tag.version) < 0);
   const baseline = findBaseline(earlier, channelOf(tag.version));
   const { trees } = workspace;
+  const rules = await rulesSince(workspace, component, baseline);
   const reasons = baseline
-    ? await component.rules.compare(trees.at(baseline.commit), trees.at(tag.commit))
+    ? await rules.compare(trees.at(baseline.commit), trees.at(tag.commit))
     : [];
   const notes = await writeNotes(
     workspace,
     component,
-    { base: baseline?.commit, head: tag.commit },
+    { base: baseline?.commit, head: tag.commit, baseline },
     reasons,
   );
   return { notes, previousTag: baseline?.name ?? null };

@@ -10,6 +10,7 @@ import {
   remoteOf,
 } from '@orb/workspace';
 import type { Run } from '../run';
+import { checkPushUrl } from './check-push-url';
 
 async function checkBranch(workspace: Workspace, { official }: Synced): Promise<void> {
   const { root, head, branch } = workspace.repository;
@@ -53,6 +54,7 @@ export async function checkReadiness(
   if (!push) return;
   const remote = remoteOf(workspace);
   if (remote) await checkPushAccess(repository.root, remote, repository.head);
+  await checkPushUrl(workspace);
   for (const { store } of destinations) await store.checkAccess();
 }
 

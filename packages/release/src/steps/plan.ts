@@ -5,12 +5,16 @@ import {
   type SkippedComponent,
   checksumDifferences,
   hasCode,
+  parseTag,
   planComponent,
+  requireNotRefused,
 } from '@orb/core';
 import {
   type SavedRelease,
   asStale,
+  checkFormerNames,
   factsReader,
+  renameWarnings,
   requireSameRelease,
   stalePlan,
   uncommittedInputs,
@@ -47,6 +51,7 @@ async function decide(
 ): Promise<PlannedRelease | SkippedComponent> {
   const { workspace, request, saved } = run;
   const { name } = component;
+  checkFormerNames(run.catalog, component);
   const tags = state.history.tagsOf(name);
   checkTagsAgree(workspace, state.synced, tags, state.localOnly.get(name) ?? []);
   const justFinished = tags.filter((tag) =>
@@ -69,7 +74,8 @@ async function decide(
   // The interrupted run that this one repeats has already used its --force.
   const force = request.force && !justFinished.some((tag) => tag.position === 0);
   const now = { ...request, force };
-  const facts = await factsReader(workspace, state.history, now)(component);
+  const history = { ...state.history, official: state.synced.official };
+  const facts = await factsReader(workspace, history, now)(component);
   try {
     const decision = planComponent(facts, now);
     if (fixed) requireSameRelease(fixed, decision);
@@ -90,11 +96,16 @@ export async function planOne(
   const stranded = state.stranded.get(component.name);
   if ('tag' in decision) {
     if (stranded) workspace.reporter.warn(stranded.message);
-    const base = state.history
-      .tagsOf(component.name)
-      .find(({ name }) => name === decision.previousTag);
-    return { component, planned: decision, base: base?.commit };
+    for (const remark of decision.remarks ?? [])
+      workspace.reporter.info(`${decision.tag}: ${remark}`);
+    const { previousTag } = decision;
+    const baseline = state.history
+      .tagsOf(parseTag(previousTag ?? '')?.component ?? '')
+      .find(({ name }) => name === previousTag);
+    const due = { component, planned: decision, base: baseline?.commit, baseline };
+    return due;
   }
+  requireNotRefused(decision);
   // A new version is the way out for a release without files, but "unchanged" would be a lie.
   if (stranded) report.failed.push({ component: component.name, ...stranded });
   else if (!report.releases.some((release) => release.component === component.name))
@@ -123,6 +134,14 @@ export async function checkAndPlan(run: Run, state: CaughtUp): Promise<Due[]> {
       if (release) due.push(release);
       else open.delete(component);
     }
+    const components = due.map(({ component }) => component);
+    for (const warning of await renameWarnings(
+      run.workspace,
+      state.history,
+      run.catalog,
+      components,
+    ))
+      run.workspace.reporter.warn(warning);
     if (due.length > 0) await checkReadiness(run, state.synced);
     return due;
   } catch (error) {

@@ -10,7 +10,16 @@ import {
 } from '@orb/git';
 import { type TagRef, type Clone, releaseTags, remoteOf, withRefLock } from '@orb/workspace';
 
+import { checkPushUrl } from './check-push-url';
+
 const PUSH_TRIES = 4;
+const WORKFLOW_RULE =
+  /refusing to allow .* to create or update workflow|`workflows?` scope may be required/;
+
+const NOT_ARRIVED: PushResult = {
+  outcome: 'unknown',
+  detail: 'its push URL took the tag, but its fetch URL does not show it. Are they one repository?',
+};
 
 /** The tags and the claim that hold a version, under any suffix. */
 export function holdersOf(refs: Refs, tag: Pick<TagRef, 'component' | 'version'>): TagRef[] {
@@ -84,11 +93,19 @@ function unconfirmed(tag: TagRef, detail: string): ReleaseError {
 function notPushed(tag: TagRef, results: readonly PushResult[]): ReleaseError {
   const lost = results.findLast(({ outcome }) => outcome === 'unknown');
   if (lost) return unconfirmed(tag, lost.detail);
+  const ruled = results.find(({ detail }) => WORKFLOW_RULE.test(detail));
+  if (ruled) {
+    return new ReleaseError(
+      'push-refused',
+      `GitHub refused the tag ${tag.name}, because the workflow files at its commit are no longer those of a branch's tip, and this token may not write workflows: ${ruled.detail}`,
+      'No version was used. Release from the branch\'s newest commit, as the run for that commit does, or use a GitHub App\'s token that has "workflows: write".',
+    );
+  }
   const last = results.at(-1);
   const remedy =
     last?.outcome === 'contended'
       ? 'Wait for the push that holds its lock, or remove the lock or ref that git names'
-      : 'Allow this account to create the tag';
+      : 'Do what the hook or the host asks, or allow this account to create the tag';
   return new ReleaseError(
     'push-refused',
     `The tag ${tag.name} was refused: ${last?.detail}`,
@@ -103,6 +120,7 @@ function notPushed(tag: TagRef, results: readonly PushResult[]): ReleaseError {
 export async function pushTag(clone: Clone, tag: TagRef): Promise<'won' | 'lost'> {
   const tagRef = TAG_REFS + tag.name;
   const results: PushResult[] = [];
+  const arrival = await checkPushUrl(clone);
   for (;;) {
     const refs = await lookUp(clone, tag).catch((error: unknown) => {
       // What git reported is no proof: a gateway can report a failure for a push that landed.
@@ -118,11 +136,11 @@ export async function pushTag(clone: Clone, tag: TagRef): Promise<'won' | 'lost'
     // Only a host that keeps refusing gets the tag alone: a lock means that someone is racing us.
     const withClaim = results.filter(({ outcome }) => outcome === 'refused').length < 2;
     const result = await create(clone, tag, withClaim ? [tagRef, claimRef(tag)] : [tagRef]);
-    if (result.outcome === 'pushed') {
+    if (result.outcome === 'pushed' && arrival === 'proven') {
       await settle(clone, tag, withClaim);
       return 'won';
     }
-    results.push(result);
+    results.push(result.outcome === 'pushed' ? NOT_ARRIVED : result);
     if (result.outcome !== 'refused') await sleep(results.length * (100 + Math.random() * 200));
   }
   throw notPushed(tag, results);

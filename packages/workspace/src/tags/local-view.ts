@@ -13,8 +13,8 @@ export async function readLocalHistory(
   fetch: boolean | undefined,
 ): Promise<{ history: ReleaseHistory; warnings: string[] }> {
   if (fetch) {
-    await (await import('./sync')).syncWithRemote(clone);
-    return { history: await readHistory(clone), warnings: [] };
+    const { official } = await (await import('./sync')).syncWithRemote(clone);
+    return { history: await readHistory(clone, clone.repository.head, official), warnings: [] };
   }
   if (clone.repository.shallow) throw (await import('./sync')).shallowClone(FETCH);
   const history = await readHistory(clone);

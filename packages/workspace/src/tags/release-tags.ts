@@ -4,7 +4,6 @@ import {
   type ReleaseTag,
   TAG_REFS,
   type TagMessage,
-  type Version,
   groupBy,
   parseTag,
   parseTagMessage,
@@ -32,18 +31,25 @@ export function releaseTags(refs: Refs, prefix = TAG_REFS): TagRef[] {
   return tags;
 }
 
+export type PlacedRef = PlacedTag & Ref;
+
 /** This clone's releases, as seen from one commit. */
 export interface ReleaseHistory {
   readonly refs: Refs;
+  /** The remote's refs, where this clone has just been brought up to date with them. */
+  readonly official: Refs | undefined;
+  /** That commit and those before it, newest first. */
+  readonly commits: readonly string[];
   /** Every component that has a tag, whether or not it still exists. */
   readonly components: readonly string[];
-  tagsOf(component: string): (PlacedTag & Ref)[];
-  claimsOf(component: string): Version[];
+  tagsOf(component: string): PlacedRef[];
+  claimsOf(component: string): TagRef[];
 }
 
 export async function readHistory(
   { repository }: Clone,
   from = repository.head,
+  official?: Refs,
 ): Promise<ReleaseHistory> {
   const [refs, commits] = await Promise.all([
     localRefs(repository.root),
@@ -58,9 +64,11 @@ export async function readHistory(
   const claims = groupBy(releaseTags(refs, CLAIM_REFS), (claim) => claim.component);
   return {
     refs,
+    official,
+    commits,
     components: [...tags.keys()].sort(),
     tagsOf: (component) => tags.get(component) ?? [],
-    claimsOf: (component) => claims.get(component)?.map((claim) => claim.version) ?? [],
+    claimsOf: (component) => claims.get(component) ?? [],
   };
 }
 

@@ -4,7 +4,7 @@ import { CLAIM_REFS, ReleaseError, TAG_REFS } from '@orb/core';
 import { withMutex } from '@orb/disk';
 import { type Refs, fetchRefs, localRefs, openRepository, refsUnder, remoteRefs } from '@orb/git';
 import { type Clone, remoteOf } from '../workspace';
-import { BRANCH_REFS, isReleaseBranch } from './release-branches';
+import { BRANCH_REFS, type BranchTips, isReleaseBranch } from './release-branches';
 
 const FETCH_TRIES = 3;
 
@@ -105,4 +105,17 @@ export async function syncTag(clone: Clone, refs: readonly string[]): Promise<Sy
   );
   if (lacking.length > 0) await withRefLock(clone, () => fetchRefs(root, remote, lacking));
   return { official, local };
+}
+
+/**
+ * Every branch of the remote as it is now, with its commits fetched. Listed after the tags, these
+ * hold every release whose history has not been rewritten, whatever was pushed meanwhile.
+ */
+export async function syncBranches(clone: Clone, remote: string, local: Refs): Promise<BranchTips> {
+  const { root } = clone.repository;
+  const branches = refsUnder(await remoteRefs(root, remote, [`${BRANCH_REFS}*`]), BRANCH_REFS);
+  const known = new Set([...local.values()].map(({ commit }) => commit));
+  const lacking = branches.map(([, { commit }]) => commit).filter((commit) => !known.has(commit));
+  if (lacking.length > 0) await withRefLock(clone, () => fetchRefs(root, remote, lacking));
+  return new Map(branches.map(([branch, { commit }]) => [branch, commit]));
 }
