@@ -3,7 +3,7 @@ import type { PlacedRef, ReleaseHistory, Workspace } from '@orb/workspace';
 import { standingReader } from './history/standing';
 import { rulesSince } from './watched-inputs';
 
-export { checkFormerNames, renameWarnings } from './history/rename-hints';
+export { checkFormerNames } from './history/rename-hints';
 
 export interface Facts extends ComponentFacts {
   readonly baseline: PlacedRef | undefined;

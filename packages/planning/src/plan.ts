@@ -1,6 +1,15 @@
-import { type Component, type Plan, planReleases, requireNotRefused } from '@orb/core';
 import {
+  type Catalog,
+  type Component,
+  type Plan,
+  type PlannedRelease,
+  planReleases,
+  requireNotRefused,
+} from '@orb/core';
+import {
+  type ReleaseHistory,
   type Workspace,
+  releaseWarnings,
   describeDestinations,
   isReleaseBranch,
   readCatalog,
@@ -27,6 +36,32 @@ export interface PlanReport extends Plan {
   readonly destinations: readonly string[];
   /** What would stop the release, or may make this plan wrong. */
   readonly warnings: readonly string[];
+}
+
+/** What a user should know before these releases are made. */
+export async function dueWarnings(
+  workspace: Workspace,
+  history: ReleaseHistory,
+  catalog: Catalog,
+  due: readonly { component: Component; planned: PlannedRelease }[],
+): Promise<string[]> {
+  const warnings = await Promise.all([
+    renameWarnings(
+      workspace,
+      history,
+      catalog,
+      due.map(({ component }) => component),
+    ),
+    releaseWarnings(
+      workspace,
+      due.map(({ component, planned }) => ({
+        component,
+        version: planned.version,
+        first: planned.previousTag === null,
+      })),
+    ),
+  ]);
+  return warnings.flat();
 }
 
 /** What a release would do now. Without `fetch` it writes nothing and uses no network. */
@@ -82,6 +117,11 @@ export async function makePlan(
     plan.releases.some(({ component }) => component === name),
   );
   const { labels: destinations, warnings: unplaced } = describeDestinations(workspace);
-  warnings.push(...unplaced, ...(await renameWarnings(workspace, history, catalog, due)));
+  const releases = plan.releases.flatMap((planned) =>
+    due
+      .filter(({ name }) => name === planned.component)
+      .map((component) => ({ component, planned })),
+  );
+  warnings.push(...unplaced, ...(await dueWarnings(workspace, history, catalog, releases)));
   return { plan: { ...plan, remote: remote ?? null, destinations, warnings }, due };
 }

@@ -13,8 +13,8 @@ import {
   type SavedRelease,
   asStale,
   checkFormerNames,
+  dueWarnings,
   factsReader,
-  renameWarnings,
   requireSameRelease,
   stalePlan,
   uncommittedInputs,
@@ -134,13 +134,8 @@ export async function checkAndPlan(run: Run, state: CaughtUp): Promise<Due[]> {
       if (release) due.push(release);
       else open.delete(component);
     }
-    const components = due.map(({ component }) => component);
-    for (const warning of await renameWarnings(
-      run.workspace,
-      state.history,
-      run.catalog,
-      components,
-    ))
+
+    for (const warning of await dueWarnings(run.workspace, state.history, run.catalog, due))
       run.workspace.reporter.warn(warning);
     if (due.length > 0) await checkReadiness(run, state.synced);
     return due;
