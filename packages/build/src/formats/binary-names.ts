@@ -9,7 +9,7 @@ export interface BuiltBinary {
   readonly triple: string | undefined;
 }
 
-function architectureOf(triple: string): string {
+export function architectureOf(triple: string): string {
   return triple.replace(/-.*/, '');
 }
 

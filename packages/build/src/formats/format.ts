@@ -24,7 +24,7 @@ export interface Compiled {
   readonly features: readonly string[];
   /** Empty where `required-features` left every binary out. */
   readonly binaries: readonly CompiledBinary[];
-  /** What `target/release` stands for. A later flavor's build may have written there since. */
+  /** What `target/release` stands for. */
   readonly outputDirectory: string;
   /** The `OUT_DIR` of each build script that this build used. */
   readonly scriptDirectories: readonly string[];
@@ -42,7 +42,7 @@ export interface Sources {
 }
 
 export interface Packing extends Sources {
-  /** Every build of this release. */
+  /** Every build of this release, also those that gave no binary. */
   readonly builds: readonly Compiled[];
   /** An empty folder, kept until the files are placed. */
   readonly scratch: string;
@@ -52,5 +52,8 @@ export interface Packing extends Sources {
 export interface Format {
   /** Refuses, before anything is compiled, what `pack` would fail on. */
   check?(sources: Sources, triples: readonly string[]): Promise<void>;
+  /** The files for one build that gave binaries. */
   pack(packing: Packing, build: Compiled): Promise<NamedOutput[]>;
+  /** Set where it is an error that no build gives a file. */
+  readonly whenEmpty?: { readonly cause: string; readonly remedy: string };
 }

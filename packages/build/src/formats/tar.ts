@@ -3,6 +3,7 @@ import { lstat, readlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
+import type { NamedFile } from '@orb/disk';
 import { type Pack, pack } from 'tar-stream';
 
 /** Some tools take a time of zero for a missing one. */
@@ -13,7 +14,8 @@ export function plainMode(mode: number): number {
   return mode & 0o111 ? 0o755 : 0o644;
 }
 
-function withParents(paths: readonly string[]): string[] {
+/** These paths and every folder above them, each folder before what it holds. */
+export function withParents(paths: readonly string[]): string[] {
   const all = new Set<string>();
   for (const path of paths) {
     for (let end = path.length; end > 0; end = path.lastIndexOf('/', end - 1)) {
@@ -23,8 +25,7 @@ function withParents(paths: readonly string[]): string[] {
   return [...all].sort();
 }
 
-async function addEntry(tar: Pack, root: string, name: string): Promise<void> {
-  const path = join(root, name);
+async function addEntry(tar: Pack, { name, path }: NamedFile): Promise<void> {
   const stats = await lstat(path);
   if (stats.isDirectory()) {
     tar.entry({ ...FIXED, name: `${name}/`, type: 'directory', mode: 0o755 });
@@ -36,16 +37,15 @@ async function addEntry(tar: Pack, root: string, name: string): Promise<void> {
   }
 }
 
-/** Packs `paths`, relative to `root`, into a .tar.gz that depends on their content alone. */
-export async function writeArchive(
-  root: string,
-  paths: readonly string[],
+/** Writes a .tar.gz that depends on the names and the content of `entries` alone. */
+export async function writeTarball(
+  entries: readonly NamedFile[],
   destination: string,
 ): Promise<void> {
   const tar = pack();
   const fill = async (): Promise<void> => {
     try {
-      for (const name of withParents(paths)) await addEntry(tar, root, name);
+      for (const entry of entries) await addEntry(tar, entry);
       tar.finalize();
     } catch (error) {
       tar.destroy();
@@ -53,4 +53,14 @@ export async function writeArchive(
     }
   };
   await Promise.all([fill(), pipeline(tar, createGzip(), createWriteStream(destination))]);
+}
+
+/** Packs `paths`, which are relative to `root`, with the folders above them. */
+export async function writeArchive(
+  root: string,
+  paths: readonly string[],
+  destination: string,
+): Promise<void> {
+  const entries = withParents(paths).map((name) => ({ name, path: join(root, name) }));
+  await writeTarball(entries, destination);
 }
