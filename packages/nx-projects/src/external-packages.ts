@@ -1,9 +1,14 @@
 import { type FileTree, type Reason, joinPath, messageOf } from '@orb/core';
-import { entriesOf, fieldsAt, readJson } from './json-data';
+import { CATALOG_FILES, type CatalogEntry, catalogEntry } from './catalogs';
+import { entriesOf, fieldsAt, readData } from './json-data';
 import { ALL_GROUPS, RUNTIME_GROUPS } from './lockfiles/lockfile';
 import { type Need, type Reach, compareReach, reach } from './lockfiles/reached-packages';
 import { LOCKFILE_NAMES } from './lockfiles/read-lockfile';
-import type { Source, WorkspaceModel } from './workspace-model';
+import type { Source } from './sources';
+import type { WorkspaceModel } from './workspace-model';
+
+/** Where it is asked for through a catalog, `range` is the catalog's. */
+type CatalogNeed = Need & { readonly catalog: CatalogEntry | undefined };
 
 /** Nx reads import statements only in a workspace that has one of these. */
 const ANALYSERS = /^@nx\/(workspace|js|node|next|react|angular|web)$/;
@@ -22,10 +27,14 @@ async function hasScripts(tree: FileTree, directory: string): Promise<boolean> {
 }
 
 /** Development dependencies count: a bundler or a compiler shapes what is released. */
-async function needsOf(workspace: WorkspaceModel, tree: FileTree, source: Source): Promise<Need[]> {
+async function needsOf(
+  workspace: WorkspaceModel,
+  tree: FileTree,
+  source: Source,
+): Promise<CatalogNeed[]> {
   const { chain, folder, directory } = source;
-  const rootManifest = await readJson(tree, workspace.pathOf('package.json'));
-  const manifest = await readJson(tree, joinPath(directory, 'package.json'));
+  const rootManifest = await readData(tree, workspace.pathOf('package.json'));
+  const manifest = await readData(tree, joinPath(directory, 'package.json'));
   const declared = entriesOf(manifest, ALL_GROUPS);
   const names = new Set([...declared.map(([name]) => name), ...source.packages]);
   // Nothing tells which of the root's packages such a project imports.
@@ -33,17 +42,21 @@ async function needsOf(workspace: WorkspaceModel, tree: FileTree, source: Source
     for (const [name] of entriesOf(rootManifest, RUNTIME_GROUPS)) names.add(name);
   }
   const ranges = new Map([...entriesOf(rootManifest, ALL_GROUPS), ...declared]);
-  return [...names].map((name) => {
-    const range = ranges.get(name);
-    return { chain, folder, name, range: typeof range === 'string' ? range : undefined };
-  });
+  return Promise.all(
+    [...names].map(async (name) => {
+      const written = ranges.get(name);
+      const asked = typeof written === 'string' ? written : undefined;
+      const catalog = await catalogEntry(workspace, tree, name, asked);
+      return { chain, folder, name, range: catalog?.range ?? asked, catalog };
+    }),
+  );
 }
 
 async function allNeeds(
   workspace: WorkspaceModel,
   tree: FileTree,
   sources: readonly Source[],
-): Promise<Need[]> {
+): Promise<CatalogNeed[]> {
   return (await Promise.all(sources.map((source) => needsOf(workspace, tree, source)))).flat();
 }
 
@@ -74,7 +87,7 @@ export async function listPackages(
     .sort((a, b) => a.name.localeCompare(b.name, 'en'));
 }
 
-export async function comparePackages(
+async function compareLocked(
   workspace: WorkspaceModel,
   base: FileTree,
   head: FileTree,
@@ -84,10 +97,10 @@ export async function comparePackages(
   const reasons: Reason[] = [];
   for (const name of LOCKFILE_NAMES) {
     const path = workspace.pathOf(name);
-    // Yarn's lockfile does not say who asks for what, so the root's package.json matters too.
+    // Yarn's lockfile does not say who asks for what, so the root's package.json and catalogs matter too.
     const manifestMatters =
       name === 'yarn.lock' &&
-      changed.includes(workspace.pathOf('package.json')) &&
+      ['package.json', ...CATALOG_FILES].some((file) => changed.includes(workspace.pathOf(file))) &&
       (await head.entry(path));
     if (!changed.includes(path) && !manifestMatters) continue;
     const before = await allNeeds(workspace, base, sources);
@@ -102,4 +115,38 @@ export async function comparePackages(
     }
   }
   return reasons;
+}
+
+/** A range in a catalog counts as it would in the project's own package.json. */
+async function compareCatalogs(
+  workspace: WorkspaceModel,
+  base: FileTree,
+  head: FileTree,
+  sources: readonly Source[],
+): Promise<(Extract<Reason, { kind: 'build-setting' }> & { name: string })[]> {
+  const changed = await workspace.changed(base, head);
+  if (!CATALOG_FILES.some((file) => changed.includes(workspace.pathOf(file)))) return [];
+  const before = await allNeeds(workspace, base, sources);
+  return (await allNeeds(workspace, head, sources)).flatMap(
+    ({ chain, folder, name, range, catalog }) => {
+      const old = before.find((need) => need.folder === folder && need.name === name);
+      if (!catalog || !old || old.range === range) return [];
+      return { kind: 'build-setting', chain, file: catalog.file, setting: catalog.setting, name };
+    },
+  );
+}
+
+export async function comparePackages(
+  workspace: WorkspaceModel,
+  base: FileTree,
+  head: FileTree,
+  sources: readonly Source[],
+): Promise<Reason[]> {
+  const locked = await compareLocked(workspace, base, head, sources);
+  const moved = locked.flatMap((reason) => (reason.kind === 'dependency' ? reason.name : []));
+  const ranges = await compareCatalogs(workspace, base, head, sources);
+  return [
+    ...locked,
+    ...ranges.flatMap(({ name, ...reason }) => (moved.includes(name) ? [] : reason)),
+  ];
 }

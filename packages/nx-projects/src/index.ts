@@ -1,2 +1,3 @@
+export * from './build-command';
 export * from './nx-components';
-export * from './workspace-nx';
+export { nestedNxEnvironment, resolveNx } from './workspace-nx';

@@ -1,5 +1,6 @@
 import { type FileTree, LIMITS, decodeText } from '@orb/core';
 import { type ParseError, parse } from 'jsonc-parser';
+import { parseDocument } from 'yaml';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -20,13 +21,17 @@ async function load(tree: FileTree, path: string): Promise<unknown> {
   const entry = await tree.entry(path);
   if (!entry || entry.kind === 'directory' || entry.kind === 'submodule') return undefined;
   const text = decodeText(await tree.read(entry, LIMITS.documentBytes));
+  if (/\.ya?ml$/.test(path)) {
+    const document = parseDocument(text, { schema: 'failsafe', uniqueKeys: false });
+    return document.errors.length === 0 ? document.toJS() : { malformed: entry.id };
+  }
   const errors: ParseError[] = [];
   const data: unknown = parse(text, errors, { allowTrailingComma: true });
   return errors.length === 0 ? data : { malformed: entry.id };
 }
 
-/** A JSON file, comments allowed; `undefined` if absent. A malformed one equals only itself. */
-export function readJson(tree: FileTree, path: string): Promise<unknown> {
+/** A YAML file, or JSON with comments; `undefined` if absent. A malformed one equals only itself. */
+export function readData(tree: FileTree, path: string): Promise<unknown> {
   const files = parsed.get(tree) ?? new Map<string, Promise<unknown>>();
   const data = files.get(path) ?? load(tree, path);
   parsed.set(tree, files.set(path, data));

@@ -1,23 +1,24 @@
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { ProjectGraph, ProjectGraphProjectNode } from '@nx/devkit';
 import {
+  type ComponentOptions,
   type InputGlobs,
   type NxComponent,
   ReleaseError,
   decodeText,
   didYouMean,
-  messageOf,
   withGlobs,
 } from '@orb/core';
 import { parse } from 'jsonc-parser';
 import valid from 'semver/functions/valid';
+import { buildTasks } from './build-tasks';
 import { fieldsAt } from './json-data';
 import { nxRules } from './nx-rules';
 import { computeProjectGraph } from './project-graph';
+import { sourcesOf } from './sources';
 import { WorkspaceModel, folderOf } from './workspace-model';
-import { resolveNx } from './workspace-nx';
+import { loadNx } from './workspace-nx';
 
 export interface NxComponentQuery {
   /** Absolute. */
@@ -26,47 +27,37 @@ export interface NxComponentQuery {
   readonly root: string;
   readonly patterns: readonly string[];
   globsFor(name: string): InputGlobs;
+  optionsFor?(name: string): Pick<ComponentOptions, 'build' | 'buildTarget'>;
+  /** As in `nx build -c NAME`. */
+  readonly configuration?: string | undefined;
   /** Nx hands it to executors. Without one, it is computed. */
   readonly graph?: ProjectGraph | undefined;
 }
 
-/** The workspace's own Nx decides what its patterns, outputs and nx.json mean. */
-interface NxModules {
-  'src/utils/find-matching-projects': typeof import('nx/src/utils/find-matching-projects');
-  'src/config/nx-json': typeof import('nx/src/config/nx-json');
-  'src/tasks-runner/utils': typeof import('nx/src/tasks-runner/utils');
-}
-
-function loadNx<K extends keyof NxModules>(workspaceRoot: string, module: K): NxModules[K] {
-  const path = resolveNx(workspaceRoot, module);
-  return createRequire(path)(path) as NxModules[K];
-}
-
-function selectProjects(query: NxComponentQuery, graph: ProjectGraph): ProjectGraphProjectNode[] {
-  const { findMatchingProjects } = loadNx(query.workspaceRoot, 'src/utils/find-matching-projects');
-  const names = findMatchingProjects([...query.patterns], graph.nodes);
-  if (names.length > 0) return names.sort().flatMap((name) => graph.nodes[name] ?? []);
+function selectProjects(
+  { graph, matching }: WorkspaceModel,
+  patterns: readonly string[],
+): ProjectGraphProjectNode[] {
+  const nodes = matching(patterns);
+  if (nodes.length > 0) return nodes;
   throw new ReleaseError(
     'no-nx-project',
-    `The "nxProjects" option, ${JSON.stringify(query.patterns)}, matches no Nx project.`,
-    `${didYouMean(query.patterns[0] ?? '', Object.keys(graph.nodes))}\`nx show projects\` lists them.`,
+    `The "nxProjects" option, ${JSON.stringify(patterns)}, matches no Nx project.`,
+    `${didYouMean(patterns[0] ?? '', Object.keys(graph.nodes))}\`nx show projects\` lists them.`,
   );
 }
 
-function outputsOf(workspaceRoot: string, node: ProjectGraphProjectNode): string[] | undefined {
-  const build = node.data.targets?.build;
-  if (!build) return undefined;
-  const { getOutputsForTargetAndConfiguration } = loadNx(workspaceRoot, 'src/tasks-runner/utils');
-  const task = { project: node.name, target: 'build', configuration: build.defaultConfiguration };
-  try {
-    return getOutputsForTargetAndConfiguration(task, {}, node);
-  } catch (error) {
-    throw new ReleaseError(
-      'nx-graph-failed',
-      `Nx refuses the outputs of ${node.name}:build: ${messageOf(error)}`,
-      'Correct the "outputs" of that target.',
-    );
-  }
+/** Nx builds without a configuration that a target lacks, so a typo would release the wrong build. */
+function requireConfiguration(graph: ProjectGraph, configuration: string | undefined): void {
+  const known = Object.values(graph.nodes)
+    .flatMap(({ data }) => Object.values(data.targets ?? {}))
+    .flatMap(({ configurations = {} }) => Object.keys(configurations));
+  if (configuration === undefined || known.includes(configuration)) return;
+  throw new ReleaseError(
+    'unknown-configuration',
+    `No target in this workspace has the configuration "${configuration}".`,
+    `${didYouMean(configuration, known)}Add it to the "configurations" of the build target, or leave it out.`,
+  );
 }
 
 async function versionIn(folder: string): Promise<string | undefined> {
@@ -79,19 +70,36 @@ async function versionIn(folder: string): Promise<string | undefined> {
 export async function loadNxComponents(
   query: NxComponentQuery,
 ): Promise<Omit<NxComponent, 'options'>[]> {
-  const { workspaceRoot } = query;
+  const { workspaceRoot, configuration } = query;
   if (query.patterns.length === 0) return [];
   const graph = query.graph ?? (await computeProjectGraph(workspaceRoot));
-  const nxJson = loadNx(workspaceRoot, 'src/config/nx-json').readNxJson(workspaceRoot);
-  const workspace = new WorkspaceModel(query.root, graph, nxJson);
+  requireConfiguration(graph, configuration);
+  const { findMatchingProjects } = loadNx(workspaceRoot, 'src/utils/find-matching-projects');
+  const workspace = new WorkspaceModel(
+    query.root,
+    graph,
+    loadNx(workspaceRoot, 'src/config/nx-json').readNxJson(workspaceRoot),
+    (patterns) =>
+      findMatchingProjects([...patterns], graph.nodes)
+        .sort()
+        .flatMap((name) => graph.nodes[name] ?? []),
+  );
   return Promise.all(
-    selectProjects(query, graph).map(async (node) => ({
-      kind: 'nx' as const,
-      name: node.name,
-      directory: workspace.pathOf(folderOf(node)),
-      manifestVersion: await versionIn(join(workspaceRoot, node.data.root)),
-      outputs: outputsOf(workspaceRoot, node),
-      rules: withGlobs(node.name, nxRules(workspace, node), query.globsFor(node.name)),
-    })),
+    selectProjects(workspace, query.patterns).map(async (node) => {
+      const { name } = node;
+      const { build, buildTarget = 'build' } = query.optionsFor?.(name) ?? {};
+      const task = { target: buildTarget, configuration };
+      const { tasks = [], outputs } = buildTasks(workspaceRoot, graph, node, task) ?? {};
+      const sources = sourcesOf(workspace, node, { tasks, byCommand: build !== undefined });
+      return {
+        kind: 'nx' as const,
+        name,
+        directory: workspace.pathOf(folderOf(node)),
+        manifestVersion: await versionIn(join(workspaceRoot, node.data.root)),
+        task: outputs && task,
+        outputs,
+        rules: withGlobs(name, nxRules(workspace, sources), query.globsFor(name)),
+      };
+    }),
   );
 }

@@ -1,12 +1,17 @@
-import type { ProjectGraphProjectNode } from '@nx/devkit';
 import type { FileTree, InputRules, PathVerdict } from '@orb/core';
+import { CATALOG_FILES } from './catalogs';
 import { comparePackages, listPackages } from './external-packages';
+import { foreignLockfiles, namesNearTop } from './foreign-lockfiles';
 import { LOCKFILE_NAMES } from './lockfiles/read-lockfile';
-import type { Source, WorkspaceModel } from './workspace-model';
-import { compareSettings, foreignLockfiles, settingsFileNames } from './workspace-settings';
+import type { Source } from './sources';
+import type { WorkspaceModel } from './workspace-model';
+import { compareSettings, settingsFileNames } from './workspace-settings';
 
 /** With the project that a path counts for, where its bytes do. */
 type Judge = (path: string) => PathVerdict & { readonly source?: Source };
+
+/** These say how a project is built, whatever its inputs list. */
+const CONFIGURATION = ['project.json', 'package.json'];
 
 const NO_FILES: FileTree = {
   list: async () => new Map(),
@@ -36,12 +41,19 @@ async function implicitFiles(
 ): Promise<Map<string, Source>> {
   const files = new Map<string, Source>();
   for (const source of sources) {
-    const submodule = await enclosingSubmodule(tree, source.directory);
-    for (const path of submodule ? [submodule] : await foreignLockfiles(tree, source)) {
-      if (!files.has(path)) files.set(path, source);
-    }
+    const { directory } = source;
+    const submodule = await enclosingSubmodule(tree, directory);
+    const paths = submodule
+      ? [submodule]
+      : foreignLockfiles(directory, await namesNearTop(tree, directory));
+    for (const path of paths) if (!files.has(path)) files.set(path, source);
   }
   return files;
+}
+
+function selectsOwn({ folder, selections }: Source, local: string): boolean {
+  const path = local.slice(folder.length).replace(/^\//, '');
+  return CONFIGURATION.includes(path) || selections.some((selection) => selection.own(path));
 }
 
 function judgeFor(
@@ -60,33 +72,40 @@ function judgeFor(
     const isLockfile = LOCKFILE_NAMES.includes(local);
     const isSettings = settings.includes(local);
     const owner = workspace.ownerOf(local);
-    const source = owner === undefined || isLockfile || isSettings ? undefined : byName.get(owner);
-    if (source?.inputs.own(local.slice(source.folder.length).replace(/^\//, ''))) {
+    // A project at the root owns these too, but they are there for all.
+    const isCommon = (isLockfile || isSettings) && !local.includes('/') && local !== 'package.json';
+    const source = owner === undefined || isCommon ? undefined : byName.get(owner);
+    if (source && selectsOwn(source, local)) {
       return { counts: 'yes', why: `it is a file of ${source.name}`, source };
     }
-    const sharer = sources.find(({ inputs }) => inputs.shared(local));
+    const sharer = sources.find(({ selections }) => selections.some(({ shared }) => shared(local)));
     if (sharer) {
       return {
         counts: 'yes',
-        why: `the "production" input of ${sharer.name} lists it`,
+        why: `it is among the build inputs of ${sharer.name}`,
         source: sharer,
       };
     }
-    if (isLockfile) return { counts: 'meaning', why: 'the packages that it reaches count' };
+    if (isLockfile || CATALOG_FILES.includes(local))
+      return { counts: 'meaning', why: 'the packages that it reaches count' };
     if (isSettings) return { counts: 'meaning', why: 'the settings that its build uses count' };
-    if (source) return { counts: 'no', why: `the "production" input of ${owner} leaves it out` };
+    if (source) return { counts: 'no', why: `the build inputs of ${owner} leave it out` };
     if (owner === undefined) return { counts: 'no', why: 'it belongs to no project' };
     return { counts: 'no', why: `it belongs to ${owner}, which is not a dependency` };
   };
 }
 
 /** The inputs of one Nx project. The graph is today's; files and lockfiles are each revision's. */
-export function nxRules(workspace: WorkspaceModel, node: ProjectGraphProjectNode): InputRules {
-  const sources = workspace.sourcesOf(node);
+export function nxRules(workspace: WorkspaceModel, sources: readonly Source[]): InputRules {
   const directory = sources[0]?.directory ?? workspace.root;
   const survey = async (tree: FileTree): Promise<{ judge: Judge; implicit: string[] }> => {
     const implicit = await implicitFiles(tree, sources);
-    const judge = judgeFor(workspace, sources, implicit, await settingsFileNames(tree, sources));
+    const judge = judgeFor(
+      workspace,
+      sources,
+      implicit,
+      await settingsFileNames(workspace, tree, sources),
+    );
     return { judge, implicit: [...implicit.keys()] };
   };
   /** The paths that differ, in the workspace or among the implicit files above it. */

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ProjectGraph } from '@nx/devkit';
 import { ReleaseError, redact } from '@orb/core';
-import { nestedNxEnvironment, resolveNx } from './workspace-nx';
+import { nestedNxEnvironment, resolveDevkit } from './workspace-nx';
 
 /** Exits by force, since plugin workers keep Nx's process alive. */
 const SCRIPT = `
@@ -16,7 +16,7 @@ require(nx).createProjectGraphAsync({ exitOnError: true }).then(
 
 /** Asks the workspace's own Nx, in a child process: plugins print freely, and our stdout is JSON. */
 export async function computeProjectGraph(workspaceRoot: string): Promise<ProjectGraph> {
-  const nx = resolveNx(workspaceRoot, 'src/project-graph/project-graph');
+  const nx = resolveDevkit(workspaceRoot);
   const folder = await mkdtemp(join(tmpdir(), 'orb-release-graph-'));
   const file = join(folder, 'graph.json');
   try {

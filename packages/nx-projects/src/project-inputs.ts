@@ -3,51 +3,60 @@ import type { NxJsonConfiguration, ProjectGraphProjectNode } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
 import picomatch from 'picomatch/posix';
 
-type Definition = NonNullable<NxJsonConfiguration['namedInputs']>[string][number];
+export type Definition = NonNullable<NxJsonConfiguration['namedInputs']>[string][number];
 type NamedInputs = Readonly<Record<string, readonly Definition[]>>;
 
-/** What a project's `production` named input selects. */
-export interface ProjectInputs {
+/** Some fields of a JSON file, by their dotted paths. */
+export interface JsonFields {
+  /** Relative to the workspace's root. */
+  readonly path: string;
+  readonly fields: readonly string[] | undefined;
+  readonly excludeFields: readonly string[];
+}
+
+/** What one list of inputs selects in one project. Its exclusions hold within that list only. */
+export interface Selection {
   /** For a file that the project owns, by its path in the project. */
-  own(path: string): boolean;
+  readonly own: (path: string) => boolean;
   /** For any file, by its path in the workspace. */
-  shared(path: string): boolean;
+  readonly shared: (path: string) => boolean;
+  readonly json: readonly JsonFields[];
   /** Named under `externalDependencies`. */
   readonly packages: readonly string[];
 }
 
-/** These say how a project is built, whatever its named inputs list. */
-const CONFIGURATION = ['project.json', 'package.json'];
+export function namedInputsOf(
+  node: ProjectGraphProjectNode,
+  nxJson: NxJsonConfiguration,
+): NamedInputs {
+  return { default: ['{projectRoot}/**/*'], ...nxJson.namedInputs, ...node.data.namedInputs };
+}
 
 function expand(
   project: string,
   named: NamedInputs,
-  name: string,
+  definitions: readonly Definition[],
   seen = new Set<string>(),
 ): Definition[] {
-  const definitions = named[name];
-  if (!definitions) {
-    throw new ReleaseError(
-      'invalid-named-input',
-      `The "production" named input of ${project} refers to "${name}", which is not defined.`,
-      'Define it under "namedInputs" in nx.json, or remove the reference.',
-    );
-  }
-  if (seen.has(name)) return [];
-  seen.add(name);
   return definitions.flatMap((definition) => {
-    if (typeof definition !== 'string') {
-      return 'input' in definition ? expand(project, named, definition.input, seen) : [definition];
+    const isName =
+      typeof definition === 'string' &&
+      (Object.hasOwn(named, definition) || /^[\w-]+$/.test(definition));
+    const name =
+      typeof definition === 'string'
+        ? isName && definition
+        : 'input' in definition && definition.input;
+    if (name === false) return [definition];
+    const listed = named[name];
+    if (!listed) {
+      throw new ReleaseError(
+        'invalid-named-input',
+        `The inputs of ${project} refer to "${name}", which is not defined.`,
+        'Define it under "namedInputs" in nx.json, or remove the reference.',
+      );
     }
-    const isName = Object.hasOwn(named, definition) || /^[\w-]+$/.test(definition);
-    return isName ? expand(project, named, definition, seen) : [definition];
+    return seen.has(name) ? [] : expand(project, named, listed, seen.add(name));
   });
-}
-
-function filesetOf(definition: Definition): string[] {
-  if (typeof definition === 'string') return [definition];
-  if ('fileset' in definition) return [definition.fileset];
-  return 'json' in definition ? [definition.json] : [];
 }
 
 /** As in Nx, an exclusion holds wherever it stands in the list. */
@@ -71,34 +80,39 @@ class Fileset {
   }
 }
 
-export function projectInputs(
+/** `definitions` are about this project alone. `env` and `runtime` are in no commit, and are left out. */
+export function select(
   node: ProjectGraphProjectNode,
-  nxJson: NxJsonConfiguration,
-): ProjectInputs {
-  const named: NamedInputs = {
-    default: ['{projectRoot}/**/*'],
-    ...nxJson.namedInputs,
-    ...node.data.namedInputs,
-  };
-  const definitions = 'production' in named ? expand(node.name, named, 'production') : [];
+  named: NamedInputs,
+  definitions: readonly Definition[],
+): Selection {
   const [own, shared] = [new Fileset(true), new Fileset(false)];
-  for (const fileset of definitions.flatMap(filesetOf)) {
+  const json: JsonFields[] = [];
+  const packages: string[] = [];
+  const inWorkspace = (glob: string): string =>
+    posix.normalize(
+      glob
+        .replace('{workspaceRoot}', '.')
+        .replaceAll('{projectRoot}', node.data.root)
+        .replaceAll('{projectName}', node.name),
+    );
+  const addFileset = (fileset: string): void => {
     const negated = fileset.startsWith('!');
     const glob = fileset.slice(negated ? 1 : 0).replaceAll('{projectName}', node.name);
-    if (/^\{projectRoot\}(?!\/\.\.)/.test(glob)) {
-      own.add(glob.replace(/^\{projectRoot\}\/?/, ''), negated);
-    } else {
-      const path = glob.replace('{workspaceRoot}', '.').replaceAll('{projectRoot}', node.data.root);
-      shared.add(posix.normalize(path), negated);
+    if (!/^\{projectRoot\}(?!\/\.\.)/.test(glob)) shared.add(inWorkspace(glob), negated);
+    else own.add(glob.replace(/^\{projectRoot\}\/?/, ''), negated);
+  };
+  for (const definition of expand(node.name, named, definitions)) {
+    if (typeof definition === 'string') {
+      addFileset(definition);
+    } else if ('fileset' in definition) {
+      addFileset(definition.fileset);
+    } else if ('json' in definition) {
+      const { fields, excludeFields = [] } = definition;
+      json.push({ path: inWorkspace(definition.json), fields, excludeFields });
+    } else if ('externalDependencies' in definition) {
+      packages.push(...definition.externalDependencies.map((name) => name.replace(/^npm:/, '')));
     }
   }
-  return {
-    own: (path) => CONFIGURATION.includes(path) || own.has(path),
-    shared: (path) => shared.has(path),
-    packages: definitions.flatMap((definition) =>
-      typeof definition !== 'string' && 'externalDependencies' in definition
-        ? definition.externalDependencies
-        : [],
-    ),
-  };
+  return { own: (path) => own.has(path), shared: (path) => shared.has(path), json, packages };
 }

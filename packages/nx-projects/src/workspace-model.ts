@@ -1,24 +1,8 @@
 import type { NxJsonConfiguration, ProjectGraph, ProjectGraphProjectNode } from '@nx/devkit';
 import { type FileTree, changedPaths, joinPath } from '@orb/core';
 import { LockfileReader } from './lockfiles/read-lockfile';
-import { type ProjectInputs, projectInputs } from './project-inputs';
-
-export interface Project {
-  readonly name: string;
-  /** Relative to the workspace's root; `''` for the root itself. */
-  readonly folder: string;
-  /** Relative to the repository's root. */
-  readonly directory: string;
-  readonly inputs: ProjectInputs;
-  /** The npm packages that the graph or its named inputs give it. */
-  readonly packages: readonly string[];
-  readonly buildExecutor: string | undefined;
-}
-
-/** A project that a component is built from. */
-export interface Source extends Project {
-  readonly chain: readonly string[];
-}
+import { type Selection, namedInputsOf, select } from './project-inputs';
+import { type InputList, USUAL } from './task-inputs';
 
 export function folderOf(node: ProjectGraphProjectNode): string {
   return node.data.root.replace(/^\.(\/|$)|\/$/g, '');
@@ -28,14 +12,16 @@ export function folderOf(node: ProjectGraphProjectNode): string {
 export class WorkspaceModel {
   readonly lockfiles = new LockfileReader();
   private readonly owners: ReadonlyMap<string, string>;
-  private readonly projects = new Map<string, Project>();
+  private readonly selections = new Map<string, Selection>();
   private readonly diffs = new WeakMap<FileTree, WeakMap<FileTree, Promise<string[]>>>();
 
   constructor(
     /** The workspace's folder, relative to the repository's root. */
     readonly root: string,
-    private readonly graph: ProjectGraph,
+    readonly graph: ProjectGraph,
     readonly nxJson: NxJsonConfiguration,
+    /** The projects that patterns in Nx's syntax select. */
+    readonly matching: (patterns: readonly string[]) => ProjectGraphProjectNode[],
   ) {
     this.owners = new Map(Object.values(graph.nodes).map((node) => [folderOf(node), node.name]));
   }
@@ -59,17 +45,27 @@ export class WorkspaceModel {
     }
   }
 
-  /** A project and all that it depends on, each by its shortest chain. */
-  sourcesOf(node: ProjectGraphProjectNode): Source[] {
-    const sources = new Map([[node.name, { ...this.project(node), chain: [node.name] }]]);
-    for (const { name, chain } of sources.values()) {
-      for (const { target } of this.graph.dependencies[name] ?? []) {
-        const next = this.graph.nodes[target];
-        if (!next || sources.has(target)) continue;
-        sources.set(target, { ...this.project(next), chain: [...chain, target] });
-      }
-    }
-    return [...sources.values()];
+  directDependencies({ name }: ProjectGraphProjectNode): ProjectGraphProjectNode[] {
+    return (this.graph.dependencies[name] ?? []).flatMap(
+      ({ target }) => this.graph.nodes[target] ?? [],
+    );
+  }
+
+  /** The npm packages that the graph gives a project. */
+  importedPackages({ name }: ProjectGraphProjectNode): string[] {
+    return (this.graph.dependencies[name] ?? []).flatMap(
+      ({ target }) => /^npm:(@?[^@]+)/.exec(target)?.[1] ?? [],
+    );
+  }
+
+  /** The same object for the same question. */
+  selection(node: ProjectGraphProjectNode, list: InputList): Selection {
+    const named = namedInputsOf(node, this.nxJson);
+    const definitions = list === USUAL ? ['production' in named ? 'production' : 'default'] : list;
+    const key = JSON.stringify([node.name, definitions]);
+    const selection = this.selections.get(key) ?? select(node, named, definitions);
+    this.selections.set(key, selection);
+    return selection;
   }
 
   changed(base: FileTree, head: FileTree): Promise<string[]> {
@@ -77,24 +73,5 @@ export class WorkspaceModel {
     const paths = byBase.get(base) ?? changedPaths(base, head, this.root);
     this.diffs.set(head, byBase.set(base, paths));
     return paths;
-  }
-
-  private project(node: ProjectGraphProjectNode): Project {
-    const known = this.projects.get(node.name);
-    if (known) return known;
-    const inputs = projectInputs(node, this.nxJson);
-    const imported = (this.graph.dependencies[node.name] ?? [])
-      .map(({ target }) => /^npm:(@?[^@]+)/.exec(target)?.[1])
-      .filter((name) => name !== undefined);
-    const project = {
-      name: node.name,
-      folder: folderOf(node),
-      directory: this.pathOf(folderOf(node)),
-      inputs,
-      packages: [...new Set([...imported, ...inputs.packages])],
-      buildExecutor: node.data.targets?.build?.executor,
-    };
-    this.projects.set(node.name, project);
-    return project;
   }
 }

@@ -1,76 +1,98 @@
 import { posix } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { type FileTree, type Reason, joinPath } from '@orb/core';
-import { type Fields, fieldsAt, readJson } from './json-data';
-import type { Source, WorkspaceModel } from './workspace-model';
+import type { FileTree, Reason } from '@orb/core';
+import picomatch from 'picomatch/posix';
+import { type Fields, fieldsAt, readData } from './json-data';
+import type { JsonFields } from './project-inputs';
+import type { Source } from './sources';
+import type { WorkspaceModel } from './workspace-model';
 
-/** A file at the workspace's root, of which only a part bears on any one project's build. */
+/** A file of which only a part bears on any one project's build. */
 interface SettingsFile {
+  /** Relative to the workspace's root. */
   readonly name: string;
-  /** The file that a project must have for it to matter. */
-  readonly marker?: string;
-  relevant(data: unknown, workspace: WorkspaceModel, sources: readonly Source[]): Fields;
+  relevant(data: unknown): Fields;
 }
 
-const SETTINGS_FILES: readonly SettingsFile[] = [
-  {
+/** A key of `targetDefaults` is a target's name, a glob of such names, or an executor. */
+function targetDefaults(sources: readonly Source[]): SettingsFile {
+  const targets = sources.flatMap((source) => source.targets);
+  const applies = (key: string): boolean =>
+    targets.includes(key) || (key !== '' && targets.some((target) => picomatch(key)(target)));
+  return {
     name: 'nx.json',
-    relevant(data, _workspace, sources) {
-      const keys = ['build', ...sources.flatMap(({ buildExecutor }) => buildExecutor ?? [])];
-      const defaults = fieldsAt(data, 'targetDefaults');
-      return Object.fromEntries(keys.map((key) => [`targetDefaults.${key}`, defaults[key]]));
-    },
-  },
-  {
-    name: 'tsconfig.base.json',
-    marker: 'tsconfig.json',
-    relevant(data, workspace, sources) {
+    relevant: (data) =>
+      Object.fromEntries(
+        Object.entries(fieldsAt(data, 'targetDefaults'))
+          .filter(([key]) => applies(key))
+          .map(([key, value]) => [`targetDefaults.${key}`, value]),
+      ),
+  };
+}
+
+function rootTsconfig(
+  name: string,
+  workspace: WorkspaceModel,
+  sources: readonly Source[],
+): SettingsFile {
+  return {
+    name,
+    relevant(data) {
       const { compilerOptions, ...rest } = fieldsAt(data);
       const { paths, ...options } = fieldsAt(compilerOptions);
-      // Every new library adds an alias, which is nothing to those that do not use it.
+      // Every new library adds an alias or a reference, which is nothing to those that do not use it.
       const aliases = Object.entries(fieldsAt(paths)).filter(([, targets]) =>
         Object.values(fieldsAt(targets)).some((target) => {
           const owner = workspace.ownerOf(posix.normalize(String(target)));
           return sources.some(({ name }) => name === owner);
         }),
       );
-      return { ...rest, ...options, paths: Object.fromEntries(aliases) };
+      return { ...rest, ...options, references: undefined, paths: Object.fromEntries(aliases) };
     },
-  },
-];
-
-/** Other languages' lockfiles, by a file that shows a project to be in that language. */
-const FOREIGN_LOCKFILES: readonly [marker: RegExp, names: readonly string[]][] = [
-  [/^Cargo\.toml$/, ['Cargo.toml', 'Cargo.lock']],
-  [/^go\.mod$|\.go$/, ['go.mod', 'go.sum', 'go.work', 'go.work.sum']],
-  [/^pyproject\.toml$/, ['uv.lock', 'poetry.lock']],
-];
-
-async function settingsFiles(tree: FileTree, sources: readonly Source[]): Promise<SettingsFile[]> {
-  const listings = await Promise.all(sources.map(({ directory }) => tree.list(directory)));
-  return SETTINGS_FILES.filter(
-    ({ marker }) => !marker || listings.some((files) => files.has(marker)),
-  );
+  };
 }
 
-/** The names of the root's settings files that count, by meaning, for these sources. */
+/** `value` as its innermost fields, by their dotted paths. */
+function leaves(value: unknown, path: string): [string, unknown][] {
+  const fields = Array.isArray(value) ? [] : Object.entries(fieldsAt(value));
+  if (fields.length === 0) return [[path, value]];
+  return fields.flatMap(([key, inner]) => leaves(inner, path === '' ? key : `${path}.${key}`));
+}
+
+function jsonInput({ path, fields, excludeFields }: JsonFields): SettingsFile {
+  const within = (leaf: string, listed: readonly string[]): boolean =>
+    listed.some((field) => `${leaf}.`.startsWith(`${field}.`));
+  const counts = ([leaf]: [string, unknown]): boolean =>
+    leaf === 'malformed' || ((!fields || within(leaf, fields)) && !within(leaf, excludeFields));
+  return { name: path, relevant: (data) => Object.fromEntries(leaves(data, '').filter(counts)) };
+}
+
+async function settingsFiles(
+  workspace: WorkspaceModel,
+  tree: FileTree,
+  sources: readonly Source[],
+): Promise<SettingsFile[]> {
+  const listings = await Promise.all(sources.map(({ directory }) => tree.list(directory)));
+  const root = await tree.list(workspace.root);
+  const tsconfig =
+    root.has('tsconfig.json') && !root.has('tsconfig.base.json')
+      ? 'tsconfig.json'
+      : 'tsconfig.base.json';
+  const isTypeScript = listings.some((files) => files.has('tsconfig.json'));
+  return [
+    targetDefaults(sources),
+    ...(isTypeScript ? [rootTsconfig(tsconfig, workspace, sources)] : []),
+    ...sources.flatMap(({ selections }) => selections.flatMap(({ json }) => json.map(jsonInput))),
+  ];
+}
+
+/** The files that count, by meaning, for these sources. Relative to the workspace's root. */
 export async function settingsFileNames(
+  workspace: WorkspaceModel,
   tree: FileTree,
   sources: readonly Source[],
 ): Promise<string[]> {
-  return (await settingsFiles(tree, sources)).map(({ name }) => name);
-}
-
-/** Paths in the folders above a project. We do not read them, so any change to one counts. */
-export async function foreignLockfiles(tree: FileTree, { directory }: Source): Promise<string[]> {
-  const files = [...(await tree.list(directory)).keys()];
-  const names = FOREIGN_LOCKFILES.flatMap(([marker, lockfiles]) =>
-    files.some((file) => marker.test(file)) ? lockfiles : [],
-  );
-  const segments = directory.split('/');
-  return segments.flatMap((_, depth) =>
-    names.map((name) => joinPath(segments.slice(0, depth).join('/'), name)),
-  );
+  return (await settingsFiles(workspace, tree, sources)).map(({ name }) => name);
 }
 
 export async function compareSettings(
@@ -80,16 +102,17 @@ export async function compareSettings(
   sources: readonly Source[],
 ): Promise<Reason[]> {
   const changed = await workspace.changed(base, head);
-  const reasons: Reason[] = [];
-  for (const settings of await settingsFiles(head, sources)) {
+  const reasons = new Map<string, Reason>();
+  for (const settings of await settingsFiles(workspace, head, sources)) {
     const file = workspace.pathOf(settings.name);
     if (!changed.includes(file)) continue;
-    const before = settings.relevant(await readJson(base, file), workspace, sources);
-    const after = settings.relevant(await readJson(head, file), workspace, sources);
+    const before = settings.relevant(await readData(base, file));
+    const after = settings.relevant(await readData(head, file));
     for (const setting of Object.keys({ ...before, ...after })) {
       if (isDeepStrictEqual(before[setting], after[setting])) continue;
-      reasons.push({ kind: 'build-setting', chain: sources[0]?.chain ?? [], file, setting });
+      const chain = sources[0]?.chain ?? [];
+      reasons.set(`${file}\n${setting}`, { kind: 'build-setting', chain, file, setting });
     }
   }
-  return reasons;
+  return [...reasons.values()];
 }

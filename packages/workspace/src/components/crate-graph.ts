@@ -1,7 +1,9 @@
-import { CargoReader, type Crate } from '@orb/cargo';
+import { CargoReader, type Crate, type RuleOptions } from '@orb/cargo';
 import { type FileTree, ReleaseError } from '@orb/core';
 import { diskTree } from '@orb/disk';
+import { componentOptions } from '../options/component-options';
 import type { Options } from '../options/schema';
+import { ruleOptions } from './cargo-reader';
 
 /** A crate in the working directory. Paths are relative to the workspace root. */
 export interface CrateNode extends Pick<
@@ -9,7 +11,14 @@ export interface CrateNode extends Pick<
   'name' | 'directory' | 'manifestPath' | 'workspaceDirectory' | 'pathDependencies'
 > {
   readonly binary: boolean;
-  /** A binary's input files that lie in no project that it depends on; null if they are unknown. */
+  /** It has a binary or a `build` command, whether or not it is released. */
+  readonly component: boolean;
+  /** The folders of the crates that it is built from, its own included. */
+  readonly sourceFolders: readonly string[];
+  /**
+   * A component's input files and folders that lie in none of those, whether or not they exist; null
+   * if they are unknown.
+   */
   readonly strayInputs: readonly string[] | null;
 }
 
@@ -18,6 +27,11 @@ function ownerOf(path: string, projectFolders: ReadonlySet<string>): string {
   do folder = folder.slice(0, Math.max(0, folder.lastIndexOf('/')));
   while (folder !== '' && !projectFolders.has(folder));
   return folder;
+}
+
+function withFoldersAbove(folder: string): string[] {
+  const segments = folder.split('/');
+  return ['', ...segments.map((_, depth) => segments.slice(0, depth + 1).join('/'))];
 }
 
 function reachedFolders(crate: Crate, byFolder: ReadonlyMap<string, Crate>): Set<string> {
@@ -30,15 +44,22 @@ function reachedFolders(crate: Crate, byFolder: ReadonlyMap<string, Crate>): Set
   return reached;
 }
 
-async function inputFiles(
+/** What its sources name counts even once it is deleted, and a listing would no longer have that. */
+async function inputPaths(
   cargo: CargoReader,
   tree: FileTree,
   name: string,
+  options: RuleOptions,
 ): Promise<string[] | null> {
   try {
-    return (
-      (await (await cargo.rules(name).at(tree))?.list())?.files.map(({ path }) => path) ?? null
-    );
+    const listing = await (await cargo.rules(name, options).at(tree))?.list();
+    if (!listing) return null;
+    const crates = new Set(listing.sources.map(({ directory }) => directory));
+    const named = (await cargo.inputRoots(tree, name, options)).filter((path) => !crates.has(path));
+    const others = listing.files
+      .map(({ path }) => path)
+      .filter((path) => !named.some((folder) => path.startsWith(`${folder}/`)));
+    return [...new Set([...named, ...others])];
   } catch (error) {
     // A lockfile in the middle of a merge must not stop every nx command.
     if (error instanceof ReleaseError) return null;
@@ -49,7 +70,7 @@ async function inputFiles(
 /** The crates as they are on disk. `seen` gets the fingerprints of what was read. */
 export async function readCrateGraph(
   root: string,
-  options: Pick<Options, 'cargoWorkspaces'>,
+  options: Options,
   otherProjects: readonly string[],
   seen = new Map<string, string>(),
 ): Promise<CrateNode[]> {
@@ -60,14 +81,18 @@ export async function readCrateGraph(
   );
   const byFolder = new Map(crates.map((crate) => [crate.directory, crate]));
   const projectFolders = new Set([...byFolder.keys(), ...otherProjects]);
+  const aroundProjects = new Set([...projectFolders].flatMap(withFoldersAbove));
   const nodes: CrateNode[] = [];
   for (const crate of crates) {
     const { name, directory, manifestPath, workspaceDirectory, pathDependencies } = crate;
     const binary = crate.binaries.length > 0;
-    const files = binary ? await inputFiles(cargo, tree, name) : [];
+    const own = componentOptions(options, name);
+    const component = binary || own.build !== undefined;
+    const files = component ? await inputPaths(cargo, tree, name, ruleOptions(own)) : [];
     const reached = reachedFolders(crate, byFolder);
-    const strayInputs =
-      files && files.filter((path) => !reached.has(ownerOf(path, projectFolders)));
+    const isOwned = (path: string): boolean =>
+      reached.has(ownerOf(path, projectFolders)) && !aroundProjects.has(path);
+    const strayInputs = files && files.filter((path) => !isOwned(path));
     nodes.push({
       name,
       directory,
@@ -75,6 +100,8 @@ export async function readCrateGraph(
       workspaceDirectory,
       pathDependencies,
       binary,
+      component,
+      sourceFolders: [...reached],
       strayInputs,
     });
   }
