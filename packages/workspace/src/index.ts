@@ -2,6 +2,7 @@ export * from './ci-ref';
 export * from './components/cargo-reader';
 export * from './components/catalog';
 export * from './components/crate-graph';
+export * from './components/nx-catalog';
 export * from './components/select-components';
 export * from './components/warnings';
 export * from './destinations';
