@@ -3,6 +3,7 @@ export * from './components/cargo-reader';
 export * from './components/catalog';
 export * from './components/crate-graph';
 export * from './components/nx-catalog';
+export * from './components/nx-watched';
 export * from './components/select-components';
 export * from './components/warnings';
 export * from './destinations';
