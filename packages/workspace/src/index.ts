@@ -4,6 +4,7 @@ export * from './components/catalog';
 export * from './components/crate-graph';
 export * from './components/nx-catalog';
 export * from './components/nx-watched';
+export * from './components/plugin-scope';
 export * from './components/select-components';
 export * from './components/warnings';
 export * from './destinations';
