@@ -8,6 +8,7 @@ export * from './components/plugin-scope';
 export * from './components/select-components';
 export * from './components/warnings';
 export * from './destinations';
+export * from './inputs/command-files';
 export * from './inputs/committed-options';
 export * from './options/component-options';
 export * from './options/nx-json';
