@@ -1,4 +1,7 @@
-import { type Component, artifactStem, groupBy } from '@orb/core';
+import { createHash } from 'node:crypto';
+import { type Component, artifactStem, groupBy, joinPath } from '@orb/core';
+import { gnuToolchains, rustupTargets } from './platforms';
+import { teamsOf } from './sharing';
 
 /** GitHub's limit for one matrix. */
 const MAX_JOBS = 256;
@@ -15,52 +18,96 @@ export interface MatrixJob {
   readonly builder: string;
   /** As `rustup target add` takes them. */
   readonly targets: string;
+  /** The GNU toolchains that link them, such as `aarch64-linux-gnu`. */
+  readonly linkers: string;
+  /** The Cargo workspace, from the repository's root. rustup picks the toolchain there. */
+  readonly folder: string;
+  readonly lockfile: string;
+  /** For a cache's key: a hash of the runner, builder, targets and profile. */
+  readonly targetHash: string;
+  /** For a cache's key: a hash of the external packages. Empty where there is nothing to cache. */
+  readonly packageHash: string;
 }
 
-type Buildable = Pick<Component, 'name' | 'kind' | 'options'>;
+export interface Buildable extends Pick<Component, 'name' | 'kind' | 'options'> {
+  readonly workspaceDirectory?: string;
+  readonly profile?: string;
+  /** What Cargo's own configuration builds for. */
+  readonly configuredTargets?: readonly string[];
+  /** The external packages that this tool compiles for it. */
+  readonly packages?: readonly string[];
+}
 
-function setupOf({ kind, options }: Buildable): Pick<MatrixJob, 'runner' | 'builder'> {
-  return {
+interface Member {
+  readonly name: string;
+  /** What a job is set up with. A `build` command must not get the cached target folder. */
+  readonly machine: { runner: string; builder: string; folder: string; ownCommand: boolean };
+  readonly targets: readonly string[];
+  readonly profile: string | undefined;
+  readonly packages: readonly string[];
+}
+
+function memberOf(component: Buildable): Member {
+  const { name, kind, options, profile, packages = [] } = component;
+  const targets = options.targets?.length ? options.targets : component.configuredTargets;
+  const machine = {
     runner: options.runner ?? DEFAULT_RUNNER,
     builder: kind === 'cargo' ? (options.builder ?? 'cargo') : 'none',
+    folder: component.workspaceDirectory ?? '',
+    ownCommand: options.build !== undefined,
   };
+  return { name, machine, targets: (kind === 'cargo' && targets) || [], profile, packages };
 }
 
-/** rustup knows neither custom JSON targets nor the glibc version that zigbuild's may end in. */
-function rustupTargets({ kind, options }: Buildable): string[] {
-  return (kind === 'cargo' ? (options.targets ?? []) : [])
-    .filter((target) => !target.endsWith('.json'))
-    .flatMap((target) =>
-      target === 'universal2-apple-darwin'
-        ? ['aarch64-apple-darwin', 'x86_64-apple-darwin']
-        : target.replace(/(\.\d+)+$/, ''),
-    );
+function hashOf(parts: readonly (string | undefined)[]): string {
+  const text = [...new Set(parts)].sort().join('\n');
+  return createHash('sha256').update(text).digest('hex').slice(0, 12);
 }
 
-/** A job for each component. Past the limit, components that need the same machine share jobs. */
+function jobOf([first, ...others]: readonly Member[]): MatrixJob[] {
+  if (!first) return [];
+  const members = [first, ...others];
+  const { runner, builder, folder } = first.machine;
+  const asWritten = members.flatMap((member) => member.targets);
+  const targets = [...new Set(rustupTargets(asWritten))];
+  const packages = members.flatMap((member) => member.packages);
+  const job = {
+    name: others.length > 0 ? `${first.name} and ${others.length} more` : first.name,
+    artifact: `build-${artifactStem(first.name)}`,
+    components: members.map(({ name }) => name).join(' '),
+    runner,
+    builder,
+    targets: targets.join(' '),
+    linkers: builder === 'cargo' ? gnuToolchains(targets).join(' ') : '',
+    folder,
+    lockfile: joinPath(folder, 'Cargo.lock'),
+    targetHash: hashOf([runner, builder, ...asWritten, ...members.map(({ profile }) => profile)]),
+    packageHash: packages.length > 0 ? hashOf(packages) : '',
+  };
+  return [job];
+}
+
+function groupsOf(members: readonly Member[], key: (member: Member) => unknown): Member[][] {
+  return [...groupBy(members, (member) => JSON.stringify(key(member))).values()];
+}
+
+/**
+ * A job for each team of components that compile the same packages in the same way. Past the limit,
+ * teams that need the same machine share jobs.
+ */
 export function buildMatrix(components: readonly Buildable[]): { include: MatrixJob[] } {
-  const groups = [
-    ...groupBy(components, (component) => JSON.stringify(setupOf(component))).values(),
-  ];
+  const byMachine = groupsOf(components.map(memberOf), ({ machine }) => machine).map((members) =>
+    groupsOf(members, ({ targets, profile }) => [targets.toSorted(), profile]).flatMap(teamsOf),
+  );
   const jobsAt = (size: number): number =>
-    groups.reduce((jobs, group) => jobs + Math.ceil(group.length / size), 0);
+    byMachine.reduce((jobs, teams) => jobs + Math.ceil(teams.length / size), 0);
   let size = 1;
   while (jobsAt(size) > MAX_JOBS && size < components.length) size++;
 
   const include: MatrixJob[] = [];
-  for (const group of groups) {
-    for (let start = 0; start < group.length; start += size) {
-      const [first, ...others] = group.slice(start, start + size);
-      if (!first) continue;
-      const members = [first, ...others];
-      include.push({
-        name: others.length > 0 ? `${first.name} and ${others.length} more` : first.name,
-        artifact: `build-${artifactStem(first.name)}`,
-        components: members.map(({ name }) => name).join(' '),
-        ...setupOf(first),
-        targets: [...new Set(members.flatMap(rustupTargets))].join(' '),
-      });
-    }
+  for (const teams of byMachine) {
+    for (let start = 0; start < teams.length; start += size)
+      include.push(...jobOf(teams.slice(start, start + size).flat()));
   }
   return { include };
 }

@@ -1,66 +1,121 @@
 import { appendFileSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { type Checksum, type Component, checksumLine } from '@orb/core';
-import type { Workspace } from '@orb/workspace';
-import { buildMatrix } from './matrix';
+import { join, resolve } from 'node:path';
+import { type Checksum, type Component, checksumLine, hasCode } from '@orb/core';
+import { localRefs } from '@orb/git';
+import type { PublishReport, ReleaseReport } from '@orb/release';
+import { type Workspace, openDestinations, readTagMessage, releaseTags } from '@orb/workspace';
 
-/** Sets a GitHub Actions step's outputs. Elsewhere it does nothing. */
-function writeStepOutputs(
-  env: NodeJS.ProcessEnv,
-  outputs: () => Readonly<Record<string, string>>,
-): void {
-  if (!env.GITHUB_OUTPUT) return;
-  appendFileSync(
-    env.GITHUB_OUTPUT,
-    Object.entries(outputs())
-      .map(([name, value]) => `${name}=${value}\n`)
-      .join(''),
-  );
+function writeStepOutputs(file: string, outputs: Readonly<Record<string, string>>): void {
+  const lines = Object.entries(outputs).map(([name, value]) => `${name}=${value}\n`);
+  appendFileSync(file, lines.join(''));
 }
 
-/** `any` guards the build job, since GitHub fails on an empty matrix. */
+/** Tells the CI which jobs to start. `any` guards them, since GitHub fails on an empty matrix. */
 export async function announceBuilds(
-  { env }: Pick<Workspace, 'env'>,
+  workspace: Workspace,
   components: readonly Component[],
 ): Promise<void> {
-  writeStepOutputs(env, () => ({
-    any: String(components.length > 0),
-    matrix: JSON.stringify(buildMatrix(components)),
-  }));
+  const { GITHUB_OUTPUT: outputs, ORB_RELEASE_JOBS: folder } = workspace.env;
+  if (!outputs && !folder) return;
+  const { buildJobs, writeJobFiles } = await import('./build-jobs');
+  const include = await buildJobs(workspace, components);
+  if (folder) writeJobFiles(resolve(workspace.cwd, folder), include);
+  if (!outputs) return;
+  writeStepOutputs(outputs, {
+    any: String(include.length > 0),
+    matrix: JSON.stringify({ include }),
+  });
 }
 
-export interface Announced {
-  readonly tag: string;
-  readonly files: readonly Checksum[];
-  /** False where the files came from an earlier attempt or another destination. */
-  readonly fresh: boolean;
+/** `checksums` is the path of a file for the attestation action, or empty. */
+function announce(
+  { env }: Pick<Workspace, 'env'>,
+  outputs: string,
+  tags: readonly string[],
+  built: readonly Checksum[],
+): void {
+  let checksums = '';
+  if (built.length > 0) {
+    checksums = join(mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), 'orb-release-')), 'SHA256SUMS');
+    writeFileSync(checksums, built.map(checksumLine).join(''));
+  }
+  writeStepOutputs(outputs, { tags: JSON.stringify(tags), checksums });
 }
 
 /**
- * `checksums` is the path of a file for the attestation action, or empty. Provenance says that this
- * run built a file, so an earlier attempt's count only where `artifacts` holds their receipt.
+ * Provenance says that this run built a file. So one that an earlier attempt prepared or published
+ * counts only where `artifacts` holds its receipt, as it does when the last job is run again.
  */
+async function withReceipts(
+  { cwd }: Pick<Workspace, 'cwd'>,
+  artifacts: string | undefined,
+  earlier: () => Promise<readonly Checksum[]>,
+): Promise<Checksum[]> {
+  const files = artifacts === undefined ? [] : await earlier();
+  if (artifacts === undefined || files.length === 0) return [];
+  const receipted = await (await import('@orb/build')).receiptedHashes(resolve(cwd, artifacts));
+  return files.filter(({ sha256 }) => receipted.has(sha256));
+}
+
+/** What the tags of this commit pin, for the components that a run found already released. */
+async function releasedBefore(workspace: Workspace, report: ReleaseReport): Promise<Checksum[]> {
+  const skipped = new Set(report.skipped.map(({ component }) => component));
+  const tags = releaseTags(await localRefs(workspace.repository.root)).filter(
+    ({ component, commit }) => commit === report.commit && skipped.has(component),
+  );
+  const messages = await Promise.all(tags.map((tag) => readTagMessage(workspace, tag)));
+  return messages.flatMap((message) => message?.files ?? []);
+}
+
+/** Sets the step's outputs after `release`. Outside GitHub Actions it does nothing. */
+export async function announceRelease(
+  workspace: Workspace,
+  report: ReleaseReport,
+  artifacts: string | undefined,
+): Promise<void> {
+  const outputs = workspace.env.GITHUB_OUTPUT;
+  if (!outputs) return;
+  const filesOf = (wanted: string): Checksum[] =>
+    report.releases.flatMap(({ status, files }) => (status === wanted ? files : []));
+  const earlier = await withReceipts(workspace, artifacts, async () => [
+    ...filesOf('finished'),
+    ...(await releasedBefore(workspace, report)),
+  ]);
+  const tags = report.releases.filter(({ status }) => status !== 'held').map(({ tag }) => tag);
+  announce(workspace, outputs, tags, [...filesOf('released'), ...earlier]);
+}
+
+/** Sets the step's outputs after `publish`. Outside GitHub Actions it does nothing. */
+export async function announcePublish(
+  workspace: Workspace,
+  { tag, status, files, fresh }: PublishReport,
+  artifacts: string | undefined,
+): Promise<void> {
+  const outputs = workspace.env.GITHUB_OUTPUT;
+  if (!outputs) return;
+  const published = async (): Promise<readonly Checksum[]> => {
+    const [first] = await openDestinations(workspace);
+    const release = await first?.store.published(tag);
+    const record = await release?.record().catch((error: unknown) => {
+      // Other tools publish files named release.json too.
+      if (!hasCode(error, 'invalid-document', 'unknown-format')) throw error;
+    });
+    return record?.files ?? [];
+  };
+  const built = fresh ? files : await withReceipts(workspace, artifacts, published);
+  announce(workspace, outputs, status === 'published' ? [tag] : [], built);
+}
+
 export async function announceReleases(
   env: NodeJS.ProcessEnv,
-  releases: readonly Announced[],
+  releases: readonly { tag: string; files: readonly Checksum[]; fresh: boolean }[],
   artifacts?: string,
 ): Promise<void> {
-  const receipted =
-    env.GITHUB_OUTPUT && artifacts !== undefined && releases.some(({ fresh }) => !fresh)
-      ? await (await import('@orb/build')).receiptedHashes(artifacts)
-      : new Set<string>();
-  writeStepOutputs(env, () => {
-    const tags = JSON.stringify(releases.map(({ tag }) => tag));
-    const lines = releases
-      .flatMap(({ files, fresh }) => files.filter(({ sha256 }) => fresh || receipted.has(sha256)))
-      .map(checksumLine);
-    if (lines.length === 0) return { tags, checksums: '' };
-    const checksums = join(
-      mkdtempSync(join(env.RUNNER_TEMP ?? tmpdir(), 'orb-release-')),
-      'SHA256SUMS',
-    );
-    writeFileSync(checksums, lines.join(''));
-    return { tags, checksums };
-  });
+  if (!env.GITHUB_OUTPUT) return;
+  const filesOf = (wanted: boolean): Checksum[] =>
+    releases.flatMap(({ files, fresh }) => (fresh === wanted ? files : []));
+  const earlier = await withReceipts({ cwd: '.' }, artifacts, async () => filesOf(false));
+  const tags = releases.map(({ tag }) => tag);
+  announce({ env }, env.GITHUB_OUTPUT, tags, [...filesOf(true), ...earlier]);
 }
