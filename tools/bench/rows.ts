@@ -9,6 +9,7 @@ import { generateWorkspace } from './generate';
 import { IDLE_PLUGIN, type PrintedGraph, installIdlePlugin } from './idle-plugin';
 import { type Task, peakMemory, runOnce } from './measure';
 import { peerTask } from './peer';
+import { sixBinaries } from './six-binaries';
 
 export interface Row {
   readonly work: string;
@@ -96,6 +97,12 @@ export function benchmarkRows(modules: string, source: () => string): Record<str
   });
 
   return {
+    build: {
+      work: 'release of six binaries',
+      against: 'cargo build --release',
+      goal: 1.2,
+      tasks: () => sixBinaries([process.execPath, join(modules, '.bin/orb-release')]),
+    },
     plan: {
       work: 'plan, one baseline',
       against: 'the peer',

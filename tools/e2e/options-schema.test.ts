@@ -16,6 +16,11 @@ const BUILD = {
   flavors: [{ name: 'lab', features: ['default'] }],
   profile: 'artifact',
   runner: 'ubuntu-24.04',
+  stayBelowOne: true,
+  formats: ['deb'],
+  package: './wrap.sh',
+  sbom: true,
+  buildTarget: 'prune',
 };
 const EVERY_OPTION = {
   ...BUILD,
@@ -31,7 +36,15 @@ const EVERY_OPTION = {
   sign: true,
   yanked: { 'foo/v0.0.1+KK': 'It crashes.' },
   components: {
-    foo: { ...BUILD, release: true, inputs: ['a'], ignore: ['b'], build: 'make', artifacts: ['c'] },
+    foo: {
+      ...BUILD,
+      release: true,
+      inputs: ['a'],
+      ignore: ['b'],
+      build: 'make',
+      artifacts: ['c'],
+      formerNames: ['bar'],
+    },
   },
 };
 const OTHER_VALUES = [null, true, false, 1, '', 'kk', 'LL', '-x', 'a b', 'a/b', [], ['x'], {}];

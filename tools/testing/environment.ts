@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll } from 'vitest';
 
 const AMBIENT =
-  /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|npm_)|^(CARGO_TARGET_DIR|FORCE_COLOR|NODE_EXTRA_CA_CERTS)$|_proxy$/i;
+  /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|AWS_|DOCKER_|CI_REGISTRY|CI_JOB_TOKEN|npm_)|^(CARGO_TARGET_DIR|FORCE_COLOR|NODE_EXTRA_CA_CERTS)$|_proxy$/i;
 const ambient = Object.entries(process.env).filter(([name]) => AMBIENT.test(name));
 for (const [name] of ambient) Reflect.deleteProperty(process.env, name);
 
@@ -19,6 +19,10 @@ Object.assign(process.env, {
   XDG_CACHE_HOME: join(scratch, 'cache'),
   GIT_CONFIG_GLOBAL: '/dev/null',
   GIT_CONFIG_NOSYSTEM: '1',
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_CONFIG_FILE: '/dev/null',
+  AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
+  DOCKER_CONFIG: join(scratch, 'docker'),
   NX_DAEMON: 'false',
   // A process for each plugin doubles the cost of an nx command. Tests of that default undo this.
   NX_ISOLATE_PLUGINS: 'false',

@@ -19,6 +19,7 @@ export * from './notes';
 export * from './option-types';
 export * from './plain-text';
 export * from './plan';
+export * from './plan-facts';
 export * from './reason';
 export * from './redact';
 export * from './release-record';

@@ -19,8 +19,8 @@ function ancestorsOf(path: string): string[] {
 }
 
 /**
- * Adds to a component's rules the files that its last build read, by their content, and the folders
- * that it listed, by their names. `ignored` is the user's word, which wins.
+ * Adds to a component's rules the files and whole folders that its last build read, by their content,
+ * and the folders that it listed, by their names. `ignored` is the user's word, which wins.
  */
 export function withWatched(
   name: string,
@@ -29,8 +29,11 @@ export function withWatched(
   ignored: (path: string) => boolean,
 ): InputRules {
   if (read.length + listed.length === 0) return rules;
+  const whole = new Set(read);
+  const wasRead = (path: string): boolean =>
+    ['', ...ancestorsOf(path), path].some((start) => whole.has(start));
   // A submodule or a symlink on the way is all that a tree shows of what lies behind it.
-  const opened = new Set([...read, ...listed, ...[...read, ...listed].flatMap(ancestorsOf)]);
+  const onTheWay = new Set([...listed, ...[...read, ...listed].flatMap(ancestorsOf)]);
 
   async function changesAListing(path: string, base: FileTree, head: FileTree): Promise<boolean> {
     for (const entry of listed.flatMap((folder) => entryOf(folder, path) ?? [])) {
@@ -44,7 +47,7 @@ export function withWatched(
     const explain = (path: string): PathVerdict => {
       const planned = inputs.explain(path);
       if (planned.counts === 'yes' || ignored(path)) return planned;
-      if (opened.has(path) && !listed.includes(path))
+      if (wasRead(path) || (onTheWay.has(path) && !listed.includes(path)))
         return { counts: 'yes', known: 'build', why: `the build of ${tag} read it` };
       const folder = listed.findLast((folder) => folder === path || entryOf(folder, path) === path);
       if (folder === undefined || planned.counts !== 'no') return planned;
@@ -79,7 +82,8 @@ export function withWatched(
       if (own.some(({ kind }) => kind === 'added')) return own;
       const paths: string[] = [];
       for (const path of changed.filter((path) => !ignored(path))) {
-        if (opened.has(path) || (await changesAListing(path, base, head))) paths.push(path);
+        if (wasRead(path) || onTheWay.has(path) || (await changesAListing(path, base, head)))
+          paths.push(path);
       }
       return withFiles(name, own, paths);
     },

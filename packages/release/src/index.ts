@@ -3,3 +3,4 @@ export * from './outcome';
 export * from './publish/publish';
 export * from './publish/tag-to-publish';
 export * from './release';
+export * from './rebuild/rebuild';

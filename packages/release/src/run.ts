@@ -11,6 +11,7 @@ import { isEnabled } from '@orb/git';
 import { type PlanFlags, planRequest, readSavedPlan } from '@orb/planning';
 import type { OpenDestination } from '@orb/publish';
 import {
+  type TagRef,
   type Workspace,
   openDestinations,
   readCatalog,
@@ -49,8 +50,8 @@ export interface Run {
 export interface Due {
   readonly component: Component;
   readonly planned: PlannedRelease;
-  /** The commit of the release before it. */
-  readonly base: string | undefined;
+  readonly baseline: TagRef | undefined;
+  readonly base?: string | undefined;
 }
 
 export async function startRun(workspace: Workspace, input: ReleaseArguments): Promise<Run> {

@@ -28,9 +28,12 @@ export function verify(options: VerifyOptions): Promise<VerifyReport> {
   return call('verify', 'tag', options, async (invocation) => {
     const tag = required(options.tag, 'tag');
     const { verify } = await import('@orb/audit');
-    return withWorkspace(invocation, 'online', (workspace) =>
-      verify(workspace, tag, options.requireSignature),
-    );
+    return withWorkspace(invocation, 'online', async (workspace) => {
+      const rebuilt = options.rebuild
+        ? await (await import('@orb/release')).rebuild(workspace, tag)
+        : undefined;
+      return verify(workspace, tag, { requireSignature: options.requireSignature, rebuilt });
+    });
   });
 }
 

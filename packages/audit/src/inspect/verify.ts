@@ -24,6 +24,11 @@ export interface VerifyReport {
   readonly pinned: boolean;
   readonly signature: Signature | null;
   readonly checked: readonly { location: string; files: readonly FileRecord[] }[];
+  /** With --rebuild, the files that a new build gave. */
+  readonly rebuilt?: {
+    readonly files: readonly FileRecord[];
+    readonly differences: readonly string[];
+  };
   readonly problems: readonly string[];
   readonly warnings: readonly string[];
 }
@@ -39,13 +44,17 @@ const SIGNATURE_DOUBTS = {
   unchecked: 'The tag is signed, but the key or the program to check that is not here.',
 };
 
+interface Demands extends Pick<VerifyReport, 'rebuilt'> {
+  readonly requireSignature?: boolean | undefined;
+}
+
 /** Checks a tag's files at every destination that has them, and its signature. */
 export async function verifyTag(
   workspace: Workspace,
   destinations: readonly OpenDestination[],
   tag: TagRef,
   message: TagMessage | undefined,
-  requireSignature = false,
+  { requireSignature, rebuilt }: Demands = {},
 ): Promise<VerifyReport> {
   const problems: string[] = [];
   const warnings: string[] = [];
@@ -73,7 +82,9 @@ export async function verifyTag(
       `This tag pins no checksums. ${compared} of ${plural(files.length, 'file')} could be held against checksums stored beside them, which finds damage but not a file that was swapped together with its checksum.`,
     );
   }
-  if (checked.length === 0) problems.push('No destination holds its files, so nothing was proved.');
+  if (checked.length === 0 && !rebuilt)
+    problems.push('No destination holds its files, so nothing was proved.');
+  problems.push(...(rebuilt?.differences ?? []));
 
   const signature = await signatureOf(workspace, tag);
   if (signature && signature.status !== 'trusted') {
@@ -93,6 +104,7 @@ export async function verifyTag(
     pinned: message !== undefined,
     signature,
     checked,
+    ...(rebuilt && { rebuilt }),
     problems,
     warnings: [...new Set(warnings)],
   };
@@ -101,7 +113,7 @@ export async function verifyTag(
 export async function verify(
   workspace: Workspace,
   name: string,
-  requireSignature: boolean | undefined,
+  demands: Demands,
 ): Promise<VerifyReport> {
   const { tag, synced } = await findOfficialTag(workspace, name);
   const tampering = (await tamperingWith(workspace, synced, tag)).map(({ message }) => message);
@@ -111,7 +123,7 @@ export async function verify(
     await openDestinations(workspace),
     tag,
     message,
-    requireSignature,
+    demands,
   );
   return {
     ...report,

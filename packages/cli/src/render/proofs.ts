@@ -10,6 +10,7 @@ export function renderVerified(report: VerifyReport, cwd: string): string {
     : 'nothing is wrong, as far as can be told';
   return paragraphs(
     ...report.checked.map(({ location, files }) => [shortPath(location, cwd), ...fileLines(files)]),
+    report.rebuilt ? ['Built again', ...fileLines(report.rebuilt.files)] : [],
     [
       ...(signature
         ? [

@@ -23,7 +23,9 @@ export function renderChangelog({ component, releases }: Changelog): string {
     [`# ${escapeMarkdown(component)}`],
     releases.length === 0 ? ['No releases.'] : [],
     ...releases.flatMap(({ tag, date, yanked, notes }) => [
-      [`## ${escapeMarkdown(tag.slice(component.length + 1))} (${date.slice(0, 10)})`],
+      [
+        `## ${escapeMarkdown(tag.startsWith(`${component}/v`) ? tag.slice(component.length + 1) : tag)} (${date.slice(0, 10)})`,
+      ],
       yanked === null ? [] : [`**Yanked:** ${escapeMarkdown(yanked)}`],
       notes.split('\n').map((line) => oneLine(line, 4000)),
     ]),

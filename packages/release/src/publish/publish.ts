@@ -166,7 +166,7 @@ export async function publish(
   for (const release of before.found) await requireUnmoved(tag, release);
   if (given) for (const release of before.found) await requireSameBytes(release, given);
   if (before.found.length === 0 && !message) await checkForeignTag(workspace, catalog, tag);
-  for (const { store } of before.lacking) await store.checkAccess();
+  for (const { store } of before.lacking) await store.checkAccess([component]);
   const fresh = due && (await complete(job, synced.official));
 
   const { found } = due ? await findPublished(job) : before;

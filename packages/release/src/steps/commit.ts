@@ -6,7 +6,7 @@ import { pushTag } from './push-tag';
 /** Pushes the tag, and resolves to whether it took its version. Files that can no longer win go. */
 export async function commit(clone: Clone, prepared: Prepared): Promise<boolean> {
   const outcome = await pushTag(clone, prepared.tag).catch(async (error: unknown) => {
-    if (hasCode(error, 'push-refused', 'remote-failed'))
+    if (hasCode(error, 'push-refused', 'push-url-differs', 'remote-failed'))
       await withdraw(clone, attemptsOf(prepared));
     throw error;
   });

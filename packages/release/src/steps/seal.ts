@@ -5,7 +5,6 @@ import {
   NO_FACTS,
   SIGNATURE_OF_SUMS,
   SUMS_FILE,
-  TAG_REFS,
   type TagMessage,
   checksumLine,
   formatTagMessage,
@@ -13,7 +12,7 @@ import {
   requireTag,
 } from '@orb/core';
 import type { Artifact } from '@orb/disk';
-import { localRefs, signText, writeTagObject } from '@orb/git';
+import { signText, writeTagObject } from '@orb/git';
 import { factsOf, writeNotes } from '@orb/planning';
 import type { ReleaseContent } from '@orb/publish';
 import type { Clone, TagRef } from '@orb/workspace';
@@ -27,7 +26,12 @@ export interface Sealed {
 
 export function releaseContent(
   tag: TagRef,
-  { notes, previousTag, signature }: Pick<TagMessage, 'notes' | 'previousTag' | 'signature'>,
+  {
+    notes,
+    previousTag,
+    signature,
+    files: pins,
+  }: Pick<TagMessage, 'notes' | 'previousTag'> & Partial<TagMessage>,
   artifacts: readonly Artifact[],
 ): ReleaseContent {
   const { component, commit, orbRelease } = tag;
@@ -43,7 +47,7 @@ export function releaseContent(
     previousTag,
     files,
   } as const;
-  return { record, notes, artifacts, signature };
+  return { record, notes, artifacts, signature, pinned: pins !== undefined };
 }
 
 async function signChecksums(
@@ -65,18 +69,25 @@ async function signChecksums(
   return undefined;
 }
 
-/** Files that come with no receipt tell nothing new, so what earlier builds read still counts. */
+/**
+ * Files that come with no receipt tell nothing of their build, and a command with a cache of its own
+ * need not read everything again. For those, what earlier builds read still counts while it exists.
+ */
 async function factsToRecord(
   clone: Clone,
-  { planned }: Due,
+  { component, baseline }: Due,
   { facts }: Built,
 ): Promise<BuildFacts> {
-  if (facts !== NO_FACTS || planned.previousTag === null) return facts;
-  const ref = (await localRefs(clone.repository.root)).get(TAG_REFS + planned.previousTag);
-  return {
-    ...(await factsOf(clone, ref && { ...requireTag(planned.previousTag), ...ref })),
-    builtWith: {},
+  const complete =
+    facts !== NO_FACTS && component.kind === 'cargo' && component.options.build === undefined;
+  if (complete) return facts;
+  const earlier = await factsOf(clone, baseline);
+  const tree = clone.trees.at(clone.repository.head);
+  const merged = async (key: 'read' | 'listed'): Promise<string[]> => {
+    const entries = await Promise.all(earlier[key].map((path) => tree.entry(path)));
+    return [...new Set([...facts[key], ...earlier[key].filter((_, at) => entries[at])])].sort();
   };
+  return { ...facts, read: await merged('read'), listed: await merged('listed') };
 }
 
 export async function seal(
@@ -84,12 +95,17 @@ export async function seal(
   due: Due,
   built: Built,
 ): Promise<Sealed> {
-  const { component, planned, base } = due;
+  const { component, planned, baseline } = due;
   const { artifacts } = built;
   const commit = workspace.repository.head;
   for (const { store } of destinations) store.checkFiles(artifacts);
   const message: TagMessage = {
-    notes: await writeNotes(workspace, component, { base, head: commit }, planned.reasons),
+    notes: await writeNotes(
+      workspace,
+      component,
+      { base: baseline?.commit, head: commit, baseline },
+      planned.reasons,
+    ),
     previousTag: planned.previousTag,
     destinations: destinations.map(({ address }) => address.type),
     build: await factsToRecord(workspace, due, built),

@@ -2,9 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Monorepo, builtBy } from '../testing/monorepo';
+import { Monorepo, builtBy, nxJson } from '../testing/monorepo';
 import { requirePrograms } from '../testing/programs';
 import { succeeds } from '../testing/published';
+import { run } from '../testing/run';
 import { scratchDirectory, writeFiles } from '../testing/scratch';
 
 const TAG = 'solo/v0.0.1+KK';
@@ -102,6 +103,10 @@ describe('GPG', () => {
     expect(await verdicts(repo, theirs.env)).toEqual(['unchecked', 0, 1]);
     theirs.gpg(['--no-autostart', '--import'], ours.gpg(['--export']));
     expect(await verdicts(repo, theirs.env)).toEqual(['untrusted', 0, 1]);
+    const sums = join(repo.shelf, TAG, 'SHA256SUMS');
+    expect(
+      theirs.gpg(['--no-autostart', '--status-fd=1', '--verify', `${sums}.asc`, sums]).toString(),
+    ).toContain('GOODSIG');
     const revocations = join(ours.env.GNUPGHOME, 'openpgp-revocs.d');
     const revocation = readFileSync(join(revocations, readdirSync(revocations)[0]), 'utf8');
     theirs.gpg(['--no-autostart', '--import'], revocation.replace(':-----BEGIN', '-----BEGIN'));
@@ -176,6 +181,59 @@ describe('SSH', () => {
     allow(repo, useSshKey(repo));
     await succeeds(repo, 'release solo', env);
     expect(() => repo.git('verify-tag', TAG)).not.toThrow();
+  });
+
+  test('signs SHA256SUMS for stock ssh-keygen, also where a machine without the key copies it', async (context) => {
+    requirePrograms(context, 'ssh-keygen');
+    const repo = Monorepo.create({ ...builtBy(), sign: true });
+    allow(repo, useSshKey(repo));
+    await succeeds(repo, 'release solo --no-push', env);
+    await succeeds(repo, 'release solo', env);
+    const [clone, mirror] = [repo.freshClone(), scratchDirectory('mirror')];
+    clone.write({
+      'nx.json': nxJson({
+        destinations: [repo.shelf, mirror].map((path) => ({ type: 'directory', path })),
+      }),
+    });
+    await succeeds(clone, `publish --tag=${TAG}`);
+
+    const check = `ssh-keygen -Y verify -f "$0" -I sample@example.invalid -n file -s SHA256SUMS.sig < SHA256SUMS`;
+    const checked = await run(join(mirror, TAG), 'sh', [
+      '-c',
+      check,
+      join(repo.root, '.git/signers'),
+    ]);
+    expect(checked.stdout).toContain('Good "file" signature');
+    await succeeds(clone, `verify ${TAG}`);
+    writeFiles(join(mirror, TAG), { 'SHA256SUMS.sig': 'another' });
+    expect((await clone.orb(`verify ${TAG}`)).stdout).toContain(
+      'SHA256SUMS.sig does not match the tag',
+    );
+  });
+
+  test('takes a key that only an agent holds', async (context) => {
+    requirePrograms(context, 'ssh-keygen', 'ssh-agent');
+    const repo = Monorepo.create({ ...builtBy(), sign: true });
+    const publicKey = useSshKey(repo);
+    const key = repo.git('config', 'user.signingKey');
+    repo.git('config', 'user.signingKey', `key::${publicKey.trim()}`);
+    const script = 'ssh-add -q "$0" && rm "$0" && node_modules/.bin/orb-release release solo';
+    const result = await run(repo.root, 'ssh-agent', ['sh', '-c', script, key]);
+    expect(result.status, result.output).toBe(0);
+    expect(repo.shelved()).toContain(`${TAG}/SHA256SUMS.sig`);
+  });
+
+  test('warns where the signing program signs for git alone', async (context) => {
+    requirePrograms(context, 'ssh-keygen');
+    const repo = Monorepo.create({ ...builtBy(), sign: true });
+    useSshKey(repo);
+    repo.write({ '.git/signer': '#!/bin/sh\n[ "$4" = git ] && exec ssh-keygen "$@"\n' });
+    repo.git('config', 'gpg.ssh.program', join(repo.root, '.git/signer'));
+    const result = await repo.orb('release solo', env);
+    expect([result.status, result.stderr]).toEqual([
+      0,
+      expect.stringContaining('but SHA256SUMS is not'),
+    ]);
   });
 
   test('"sign": false wins over tag.gpgSign', async () => {
