@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll } from 'vitest';
 
 const AMBIENT =
-  /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|AWS_|DOCKER_|CI_REGISTRY|CI_JOB_TOKEN|npm_)|^(CARGO_TARGET_DIR|FORCE_COLOR|NODE_EXTRA_CA_CERTS)$|_proxy$/i;
+  /^(GIT_|GITHUB_|GH_|NX_|ORB_RELEASE_|AWS_|DOCKER_|CI_|CIRCLE_|BUILDKITE_|npm_)|^(CARGO_TARGET_DIR|FORCE_COLOR|NODE_EXTRA_CA_CERTS)$|_proxy$/i;
 const ambient = Object.entries(process.env).filter(([name]) => AMBIENT.test(name));
 for (const [name] of ambient) Reflect.deleteProperty(process.env, name);
 

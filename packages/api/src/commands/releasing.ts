@@ -5,7 +5,7 @@ import { type PlanReport, checkSavedPlan, makePlan } from '@orb/planning';
 import type { BuildReport, PublishPlan, PublishReport, ReleaseReport } from '@orb/release';
 import { withWorkspace } from '@orb/workspace';
 import { call, networkOf } from '../call';
-import { announceBuilds, announceReleases } from '../ci/step-outputs';
+import { announceBuilds, announcePublish, announceRelease } from '../ci/step-outputs';
 import { type OptionsOf, argumentsOf, soleComponent } from '../request';
 
 // What a plan does not need is loaded on first use, since start-up is a large part of its time.
@@ -89,19 +89,11 @@ export function release(options: ReleaseOptions = {}): Promise<PlanReport | Rele
       );
     }
     const { release } = await import('@orb/release');
-    const report = await withWorkspace(invocation, 'online', (workspace) =>
-      release(workspace, input),
-    );
-    const pushed = report.releases
-      .filter(({ status }) => status !== 'held')
-      .map(({ tag, files, status }) => ({ tag, files, fresh: status === 'released' }));
-    if (options.stepOutputs)
-      await announceReleases(
-        invocation.env,
-        pushed,
-        artifacts && resolve(invocation.cwd, artifacts),
-      );
-    return report;
+    return withWorkspace(invocation, 'online', async (workspace) => {
+      const report = await release(workspace, input);
+      if (options.stepOutputs) await announceRelease(workspace, report, artifacts);
+      return report;
+    });
   });
 }
 
@@ -120,11 +112,10 @@ export function publish(options: PublishOptions = {}): Promise<PublishPlan | Pub
         return plan;
       });
     }
-    const report = await withWorkspace(invocation, 'online', (workspace) =>
-      publish(workspace, input),
-    );
-    if (input.stepOutputs)
-      await announceReleases(invocation.env, report.status === 'published' ? [report] : []);
-    return report;
+    return withWorkspace(invocation, 'online', async (workspace) => {
+      const report = await publish(workspace, input);
+      if (input.stepOutputs) await announcePublish(workspace, report, input.artifacts);
+      return report;
+    });
   });
 }

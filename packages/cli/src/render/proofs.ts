@@ -86,7 +86,7 @@ export function renderProtection({ hooks, rulesets, applied, repository }: Prote
       ({ name, outcome, reason }) => `${name}: ${outcome}${reason ? `. ${safeLines(reason)}` : ''}`,
     ),
     applied.enforced
-      ? `No tag of ${repository} can change, nor any release that is published from now on.`
+      ? `No release tag of ${repository} can change, nor any release that is published from now on.`
       : `Tags and releases of ${repository} are not yet fully protected.`,
   ]);
 }

@@ -21,7 +21,7 @@ import {
   readTagMessage,
 } from '@orb/workspace';
 import { requirePinnedBytes } from '../recovery/pinned';
-import { copyRelease, finishAttempts, listAttempts, sweepAttempts } from '../recovery/recover';
+import { copyRelease, finishTag, sweepAttempts } from '../recovery/recover';
 import { publishAfresh, publishAll } from '../steps/publish';
 import { releaseContent } from '../steps/seal';
 import { buildTag, checkForeignTag, describeForeignTag } from './foreign-tag';
@@ -114,10 +114,8 @@ async function fillGaps(job: Job): Promise<boolean> {
 
 async function complete(job: Job, official: Refs): Promise<boolean> {
   const { workspace, destinations, tag } = job;
-  const attempts = ((await listAttempts(destinations)).get(tag.component) ?? []).filter(
-    ({ prepared }) => prepared.tag === tag.name,
-  );
-  if (!job.given) await finishAttempts(workspace, destinations, official, attempts);
+  const attempts = await attemptsAt(workspace, destinations, official, tag);
+  if (!job.given) await finishTag(workspace, destinations, tag, attempts);
   const fresh = await fillGaps(job);
   await sweepAttempts(workspace, official, attempts);
   return fresh;
