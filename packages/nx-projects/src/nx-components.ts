@@ -90,13 +90,14 @@ export async function loadNxComponents(
       const { build, buildTarget = 'build' } = query.optionsFor?.(name) ?? {};
       const task = { target: buildTarget, configuration };
       const { tasks = [], outputs } = buildTasks(workspaceRoot, graph, node, task) ?? {};
+      const configured = tasks.some((each) => each.configuration === configuration);
       const sources = sourcesOf(workspace, node, { tasks, byCommand: build !== undefined });
       return {
         kind: 'nx' as const,
         name,
         directory: workspace.pathOf(folderOf(node)),
         manifestVersion: await versionIn(join(workspaceRoot, node.data.root)),
-        task: outputs && task,
+        task: outputs && { ...task, configuration: configured ? configuration : undefined },
         outputs,
         rules: withGlobs(name, nxRules(workspace, sources), query.globsFor(name)),
       };

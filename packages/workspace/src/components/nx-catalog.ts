@@ -107,3 +107,22 @@ export function notReleased(options: Options, { name, hidden }: Component): Rele
     options.release === false ? optIn : 'Remove that option to release it.',
   );
 }
+
+/** As in Nx, a build whose target lacks the configuration runs without it. That must not pass unseen. */
+export function configurationWarnings(
+  configuration: string | undefined,
+  due: readonly Component[],
+): string[] {
+  if (configuration === undefined) return [];
+  const takesIt = (component: Component): boolean =>
+    component.kind === 'nx' &&
+    component.options.build === undefined &&
+    component.task?.configuration !== undefined;
+  // Beside a project that takes it, nobody expects a crate to.
+  const plain = due.filter((one) => !takesIt(one) && (one.kind === 'nx' || !due.some(takesIt)));
+  if (plain.length === 0) return [];
+  const names = plain.map(({ name }) => name).join(', ');
+  return [
+    `The configuration "${configuration}" does nothing for ${names}: no Nx target that builds it has one of that name.`,
+  ];
+}
