@@ -4,11 +4,15 @@ import type { Destination, DestinationOptions } from './destination';
 import { directory } from './directory/kind';
 import { github } from './github/kind';
 import type { DestinationKind, PipelineNeeds, Place, Surroundings, Trust } from './kind';
+import { oci } from './oci/kind';
+import { s3 } from './s3/kind';
 
 /** Every kind of destination. A new one is a folder beside this file, and a line here. */
 const KINDS = {
   directory,
   github,
+  s3,
+  oci,
 };
 
 type Kind = (typeof KINDS)[keyof typeof KINDS];

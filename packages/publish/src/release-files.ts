@@ -8,6 +8,7 @@ import {
   checksumFileName,
   checksumLine,
   formatDocument,
+  isSafeFileName,
   parseReleaseRecord,
   tooLarge,
 } from '@orb/core';
@@ -46,6 +47,15 @@ export function releaseFiles({ artifacts, signature, record }: ReleaseContent): 
 export function releaseFileNames(artifacts: readonly FileRecord[]): string[] {
   const names = artifacts.map((file) => file.name);
   return [...names, ...names.map(checksumFileName), SUMS_FILE, RECORD_FILE];
+}
+
+export function checkFolderName(tag: string): void {
+  if (tag.split('/').every((part) => isSafeFileName(part) && !part.startsWith('.'))) return;
+  throw new ReleaseError(
+    'unsafe-name',
+    `${JSON.stringify(tag.slice(0, 300))} cannot be the name of a release's folder.`,
+    'Give a release tag, such as orb-ui/v0.0.4+KK.',
+  );
 }
 
 export function totalSize(files: readonly FileRecord[]): number {

@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { chmod, lstat, mkdir, mkdtemp, rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import type { Readable } from 'node:stream';
 import {
   type FileRecord,
   ReleaseError,
@@ -10,7 +11,7 @@ import {
   toFailure,
 } from '@orb/core';
 import { isProgram, saveStream } from '@orb/disk';
-import type { OpenDestination } from '@orb/publish';
+import type { Destination, OpenDestination } from '@orb/publish';
 
 export interface WantedFile extends FileRecord {
   readonly tag: string;
@@ -32,6 +33,13 @@ async function* upTo(
   }
 }
 
+async function openFile(store: Destination, file: WantedFile): Promise<Readable> {
+  if (store.openByDigest) return store.openByDigest(file.tag, file);
+  const release = await store.published(file.tag);
+  if (!release) throw new Error('it does not hold this release');
+  return release.open(file.name);
+}
+
 async function fetchFile(
   sources: readonly OpenDestination[],
   file: WantedFile,
@@ -42,10 +50,8 @@ async function fetchFile(
   for (const { store, label } of sources) {
     const progress = reporter.progress(`Downloading ${file.name}`, file.size);
     try {
-      const release = await store.published(file.tag);
-      if (!release) throw new Error('it does not hold this release');
       await rm(path, { force: true });
-      const bytes = upTo(file.size, await release.open(file.name), (count) =>
+      const bytes = upTo(file.size, await openFile(store, file), (count) =>
         progress.advance(count),
       );
       const { sha256, size } = await saveStream(bytes, path);

@@ -1,11 +1,12 @@
 import {
+  type FileRecord,
   commitSchema,
   fileRecordSchema,
   isComponentName,
   parseDocument,
   parseTag,
 } from '@orb/core';
-import { addressSchema } from '@orb/publish';
+import { type DestinationAddress, addressSchema } from '@orb/publish';
 import * as v from 'valibot';
 
 const release = v.pipe(
@@ -36,11 +37,24 @@ const schema = v.object({
   ),
 });
 
-/** The bill of one orb release. */
-export type LockFile = v.InferOutput<typeof schema>;
-export type LockedRelease = v.InferOutput<typeof release>;
+export interface LockedRelease {
+  readonly component: string;
+  readonly version: string;
+  readonly tag: string;
+  readonly commit: string;
+  readonly files: readonly FileRecord[];
+}
 
-export function parseLockFile(bytes: Uint8Array, name: string): LockFile {
+/** The bill of one orb release. */
+export interface LockFile<Source = { readonly type: string }> {
+  readonly formatVersion: 1;
+  readonly orbRelease: string;
+  /** The destinations, with every default resolved. */
+  readonly sources: readonly Source[];
+  readonly releases: readonly LockedRelease[];
+}
+
+export function parseLockFile(bytes: Uint8Array, name: string): LockFile<DestinationAddress> {
   const remedy = 'Make one with `orb-release lock AA --out=FILE`.';
   return parseDocument({ noun: 'lock file', formatVersion: 1, schema, remedy }, bytes, name);
 }

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, readFile, readdir, rm, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { ReleaseError, hasCode, isSafeFileName } from '@orb/core';
+import { hasCode } from '@orb/core';
+import { checkFolderName } from '../release-files';
 import { unlessMissing } from './disk-errors';
 import { syncFolder } from './durable-write';
 
@@ -29,14 +30,8 @@ export class Layout {
   }
 
   releaseFolder(tag: string): string {
-    if (tag.split('/').every((part) => isSafeFileName(part) && !part.startsWith('.'))) {
-      return join(this.root, tag);
-    }
-    throw new ReleaseError(
-      'unsafe-name',
-      `${JSON.stringify(tag.slice(0, 300))} cannot be the name of a release's folder.`,
-      'Give a release tag, such as orb-ui/v0.0.4+KK.',
-    );
+    checkFolderName(tag);
+    return join(this.root, tag);
   }
 
   /** The name carries the tag and the time, so an attempt is recognisable from its first moment. */

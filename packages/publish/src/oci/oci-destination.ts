@@ -1,0 +1,94 @@
+import type { Readable } from 'node:stream';
+import { type FileRecord, type Reporter, checkArtifactNames, requireTag } from '@orb/core';
+import { noSuchFile } from '../attempt-errors';
+import type {
+  Destination,
+  DestinationOptions,
+  PreparedRelease,
+  PublishedRelease,
+  ReleaseContent,
+} from '../destination';
+import { sideBySide } from '../network/side-by-side';
+import { newAttemptId, withRecords } from '../server-attempt';
+import { publishedIn } from './layer-files';
+import { checkTagLength, componentPath, releaseTagOf, splitRepository } from './names';
+import { OciAttempt, parseAttemptTag } from './oci-attempt';
+import { Registry } from './registry';
+import { Repository } from './repository';
+
+/**
+ * How many attempts at published versions one run looks at, newest first. Where the registry cannot
+ * delete, each past release has left such a tag.
+ */
+const SETTLED_LOOKED_AT = 4;
+
+/** Releases as artifacts, `<repository>/<component>:v<version>`, with a layer for each file. */
+export class OciDestination implements Destination {
+  private readonly registry: Registry;
+  private readonly path: readonly string[];
+  private readonly reporter: Reporter;
+
+  constructor(repository: string, options: DestinationOptions) {
+    const parts = splitRepository(repository);
+    this.registry = new Registry(parts, options);
+    this.path = parts.path;
+    this.reporter = options.reporter;
+  }
+
+  checkAccess(components: readonly string[] = []): Promise<void> {
+    return sideBySide(components, (component) => this.repositoryOf(component).checkPush());
+  }
+
+  checkFiles(files: readonly FileRecord[]): void {
+    checkArtifactNames(files.map((file) => file.name));
+  }
+
+  async prepare(content: ReleaseContent): Promise<PreparedRelease> {
+    const { tag, component } = content.record;
+    this.checkFiles(content.artifacts);
+    checkTagLength(tag);
+    const name = { id: newAttemptId() };
+    return new OciAttempt(this.repositoryOf(component), tag, name, this.reporter).fill(content);
+  }
+
+  async prepared(components: readonly string[] = []): Promise<PreparedRelease[]> {
+    const attempts: OciAttempt[] = [];
+    await sideBySide(components, async (component) => {
+      const repository = this.repositoryOf(component);
+      const tags = new Set(await repository.tags());
+      const names = [...tags].sort().flatMap(parseAttemptTag);
+      const settled = names.filter(({ version }) => tags.has(version));
+      const open = names.filter(({ version }) => !tags.has(version));
+      for (const name of [...settled.slice(-SETTLED_LOOKED_AT), ...open]) {
+        const tag = releaseTagOf(component, name.version);
+        const attempt = tag && new OciAttempt(repository, tag, name, this.reporter);
+        if (attempt && (await attempt.exists())) attempts.push(attempt);
+      }
+    });
+    return withRecords(attempts);
+  }
+
+  async published(tag: string): Promise<PublishedRelease | undefined> {
+    return publishedIn(this.repositoryOf(requireTag(tag).component), tag);
+  }
+
+  async publishedTags(components: readonly string[] = []): Promise<string[]> {
+    const found: string[] = [];
+    await sideBySide(components, async (component) => {
+      const tags = await this.repositoryOf(component).tags();
+      found.push(...tags.flatMap((tag) => releaseTagOf(component, tag) ?? []));
+    });
+    return found.sort();
+  }
+
+  async openByDigest(tag: string, { name, sha256 }: FileRecord): Promise<Readable> {
+    const repository = this.repositoryOf(requireTag(tag).component);
+    const body = await repository.openBlob(sha256);
+    if (!body) throw noSuchFile(name, repository.location);
+    return body;
+  }
+
+  private repositoryOf(component: string): Repository {
+    return new Repository(this.registry, [...this.path, ...componentPath(component)].join('/'));
+  }
+}
