@@ -1,31 +1,18 @@
-import {
-  type FileTree,
-  type InputGlobs,
-  type InputRules,
-  type Reason,
-  globMatcher,
-  withGlobs,
-} from '@orb/core';
-import { BrokenFile, onlyBroken } from './read/broken-file';
-import { type BuildChoice, defaultProfileOf } from './settings/build-settings';
-import { configuredTargets, readConfigs } from './settings/cargo-config';
-import { compareCrates } from './compare/compare-crates';
-import { comparePackages } from './compare/compare-packages';
-import { compareSettings } from './compare/compare-settings';
-import { Components } from './reach/components';
-import { type Crate, describeCrate } from './manifests/crate';
+import { type FileTree, type InputRules, type Reason, withGlobs } from '@orb/core';
+import { type RuleOptions, compareReaches } from './compare/compare';
 import { CrateContents } from './inputs/crate-contents';
 import { readInputs } from './inputs/crate-inputs';
 import { namedFiles } from './inputs/named-files';
 import { type Pitfalls, findPitfalls } from './inputs/pitfalls';
+import { type Crate, describeCrate } from './manifests/crate';
 import { findNestedWorkspaces } from './manifests/nested-workspaces';
-import { memo } from './read/memo';
 import { ParsedFiles, Revision } from './manifests/revision';
 import type { WorkspaceOptions } from './manifests/workspaces';
-
-export interface RuleOptions extends BuildChoice {
-  readonly globs?: InputGlobs | undefined;
-}
+import { Components } from './reach/components';
+import { BrokenFile, onlyBroken } from './read/broken-file';
+import { memo } from './read/memo';
+import { type BuildChoice, defaultProfileOf } from './settings/build-settings';
+import { configuredTargets, readConfigs } from './settings/cargo-config';
 
 /** Reads the Cargo workspaces of one repository at any revision, and remembers what it has read. */
 export class CargoReader {
@@ -78,26 +65,28 @@ export class CargoReader {
     return configuredTargets(await readConfigs(this.at(tree).revision, workspaceDirectory));
   }
 
+  /** The files and folders, tracked or not, that its sources and its configuration name. */
+  async namedPaths(tree: FileTree, name: string, choice: BuildChoice): Promise<string[]> {
+    const reach = await this.at(tree).reach(name, choice);
+    if (!reach) return [];
+    const ofCrates = [...reach.crates.values()].map(
+      async (step) => (await this.contents.filesOf(reach.build, step)).pulledIn,
+    );
+    const named = await Promise.all([namedFiles(reach, choice), ...ofCrates]);
+    return named.flatMap((paths) => [...paths.keys()]);
+  }
+
   /** The folders of the crates that it reaches, and all that counts outside them. */
   async inputRoots(tree: FileTree, name: string, choice: BuildChoice): Promise<string[]> {
     const reach = await this.at(tree).reach(name, choice);
-    if (!reach) return [];
-    const steps = [...reach.crates.values()];
-    const [named, ...files] = await Promise.all([
-      namedFiles(reach, choice),
-      ...steps.map((step) => this.contents.filesOf(reach.build, step)),
-    ]);
-    const outside = [named, ...files.map(({ pulledIn }) => pulledIn)];
-    return [
-      ...steps.map(({ folder }) => folder.path),
-      ...outside.flatMap((one) => [...one.keys()]),
-    ];
+    const folders = [...(reach?.crates.values() ?? [])].map(({ folder }) => folder.path);
+    return [...folders, ...(await this.namedPaths(tree, name, choice))];
   }
 
   /** What in its crates may make a release other than its author expects. */
   async pitfalls(tree: FileTree, name: string, choice: BuildChoice): Promise<Pitfalls | undefined> {
     const reach = await this.at(tree).reach(name, choice);
-    return reach && findPitfalls(this.contents, reach);
+    return reach && findPitfalls(reach);
   }
 
   /** The folders of workspaces with binaries that lie inside those that are read. */
@@ -124,13 +113,7 @@ export class CargoReader {
     if (before instanceof BrokenFile) {
       return [{ kind: 'unknown', chain: [name], detail: `at the baseline, ${before.message}` }];
     }
-    const ignoresLockfile =
-      options.globs?.ignore.length && globMatcher(options.globs).ignored(after.build.lockPath);
-    const crates = await compareCrates(this.contents, before, after, options);
-    const settings = compareSettings(before, after, options);
-    const rewired = settings.length > 0 || crates.some(({ kind }) => kind !== 'files');
-    const packages = ignoresLockfile ? [] : comparePackages(before, after, options, rewired);
-    return [...crates, ...packages, ...settings];
+    return compareReaches(this.contents, before, after, options);
   }
 
   private at(tree: FileTree): Components {

@@ -22,7 +22,7 @@ export async function findAffected(
   ]);
   const rulesOf = watchedRules(workspace, head);
   const compared = await Promise.all(
-    releasable(await readCatalog(workspace, head)).map(async (component) => {
+    releasable(await readCatalog(workspace, head, { everyReason: true })).map(async (component) => {
       const rules = await rulesOf(component);
       const reasons = await rules.compare(trees.at(base), trees.at(head));
       return { component: component.name, reasons: reasons.map(explained) };

@@ -6,7 +6,6 @@ import { BrokenFile, onlyBroken } from '../read/broken-file';
 import { isWithin, upwardFrom } from '../read/paths';
 import { asTable, asTexts } from '../read/toml';
 import { CONFIG_NAMES } from '../settings/cargo-config';
-import type { CrateContents } from './crate-contents';
 
 /** Facts about one component that deserve a warning. Paths start at the repository's root. */
 export interface Pitfalls {
@@ -15,8 +14,6 @@ export interface Pitfalls {
   /** The crates that its binaries can link only dynamically. */
   readonly dylibs: readonly string[];
   readonly internalMark: string | undefined;
-  /** What its sources name besides their own files, tracked or not. */
-  readonly named: readonly string[];
 }
 
 /** Tables that no build's result depends on. */
@@ -28,6 +25,7 @@ async function unreadConfigs({ build, component }: Reach): Promise<string[]> {
     .flatMap((folder) =>
       CONFIG_NAMES.map(async (name) => {
         const home = joinPath(folder, '.cargo');
+        if (!(await build.revision.tree.entry(home))) return [];
         const config = await build.revision.toml(home, name).catch(onlyBroken);
         const keys = config instanceof BrokenFile ? [] : Object.keys(config?.data ?? {});
         return keys.some((key) => !HARMLESS.has(key)) ? [joinPath(home, name)] : [];
@@ -49,10 +47,8 @@ function dylibs(reach: Reach): string[] {
   return steps.filter((step) => linked.has(step)).map(({ name }) => name);
 }
 
-export async function findPitfalls(contents: CrateContents, reach: Reach): Promise<Pitfalls> {
-  const files = [...reach.crates.values()].map((step) => contents.filesOf(reach.build, step));
+export async function findPitfalls(reach: Reach): Promise<Pitfalls> {
   return {
-    named: (await Promise.all(files)).flatMap(({ pulledIn }) => [...pulledIn.keys()]),
     unreadConfigs: await unreadConfigs(reach),
     dylibs: dylibs(reach),
     internalMark: internalMark(reach.component),

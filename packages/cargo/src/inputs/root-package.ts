@@ -13,7 +13,7 @@ const OF_THE_REPOSITORY = new RegExp(
     'website|site|docs?|book|rfcs|changelog(?:\\.d|s)?|(?:licen[cs]e|copying|notice|codeowners)[^/]*',
     'ci|scripts|deploy|distribution|packaging|charts|helm|k8s|terraform|docker|tilt',
     'e2e|test|testing|regression|fuzz|benchmarks',
-    String.raw`(?:docker|container|tilt)file[^/]*|(?:docker-)?compose\.ya?ml|justfile|netlify\.toml`,
+    String.raw`(?:docker|container|tilt)file[^/]*|(?:docker-)?compose\.ya?ml|justfile|netlify\.toml|amplify\.yml`,
     String.raw`nx\.json|project\.json|package(?:-lock)?\.json|pnpm-[^/]*\.yaml|yarn\.lock`,
   ].join('|')})(?:/|$)`,
   'i',

@@ -3,10 +3,13 @@ import { completeRules } from '../inputs/complete-rules';
 import { componentOptions } from '../options/component-options';
 import type { Workspace } from '../workspace';
 import { cargoReaderOf, ruleOptions } from './cargo-reader';
+import { withNxProjects } from './nx-catalog';
 
+/** With `everyReason`, a comparison goes on to read sources where the answer is already certain. */
 export async function readCatalog(
   workspace: Workspace,
   commit = workspace.repository.head,
+  { everyReason = false } = {},
 ): Promise<Catalog> {
   const { options } = workspace;
   const root = workspace.repository.prefix;
@@ -41,26 +44,12 @@ export async function readCatalog(
       features: features ?? {},
       orbMetadata,
       profile: own.profile ?? defaultProfile,
-      rules: cargo.rules(name, { ...ruleOptions(own), globs: globsFor(name) }),
+      rules: cargo.rules(name, { ...ruleOptions(own), globs: globsFor(name), brief: !everyReason }),
     });
   }
 
-  if (options.nxProjects.length > 0) {
-    const { loadNxComponents } = await import('@orb/nx-projects');
-    const projects = await loadNxComponents({
-      workspaceRoot: workspace.root,
-      root,
-      patterns: options.nxProjects,
-      globsFor,
-      graph: workspace.graph,
-    });
-    const crateFolders = new Set(crates.map((crate) => crate.directory));
-    for (const project of projects.filter(({ directory }) => !crateFolders.has(directory))) {
-      components.push({ ...project, options: componentOptions(options, project.name) });
-    }
-  }
-
-  const completed = components.map((component) => ({
+  const all = await withNxProjects(workspace, tree, components, crates, globsFor);
+  const completed = all.map((component) => ({
     ...component,
     rules: completeRules(workspace, component, defaultProfiles.get(component.name)),
   }));

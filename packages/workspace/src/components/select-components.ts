@@ -1,5 +1,6 @@
 import { type Catalog, type Component, ReleaseError, didYouMean } from '@orb/core';
 import type { Workspace } from '../workspace';
+import { notReleased } from './nx-catalog';
 
 export function releasable(catalog: Catalog): Component[] {
   return catalog.components.filter((component) => component.options.release !== false);
@@ -60,10 +61,6 @@ export function selectComponents(
   return [...new Set(names)].map((name) => {
     const component = findComponent(catalog, name);
     if (component.options.release !== false) return component;
-    throw new ReleaseError(
-      'not-released',
-      `${name} is never released: nx.json sets its "release" option to false.`,
-      'Remove that option to release it.',
-    );
+    throw notReleased(options, component);
   });
 }

@@ -1,9 +1,16 @@
-import { statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { type CargoComponent, type Component, ReleaseError, globMatcher, oneLine } from '@orb/core';
-import { git, records } from '@orb/git';
+import {
+  type CargoComponent,
+  type Component,
+  ReleaseError,
+  globMatcher,
+  joinPath,
+  oneLine,
+} from '@orb/core';
 import { differingOptions, onlyInvalid } from '../inputs/build-options';
 import { committedOptions } from '../inputs/committed-options';
+import { lastWorkingTree } from '../inputs/working-tree';
 import type { Workspace } from '../workspace';
 import { cargoReaderOf, ruleOptions } from './cargo-reader';
 
@@ -32,28 +39,21 @@ function staleVersion({ component, version }: DueComponent): string[] {
   ];
 }
 
-/** The git-ignored paths in the folders among `named`, which a copy of the commit lacks. */
-async function ignoredIn(
-  { repository }: Site,
-  { options }: Component,
-  named: readonly string[],
-): Promise<string[]> {
-  const { root, prefix } = repository;
-  const isFolder = (path: string): boolean => {
-    try {
-      return statSync(join(root, path), { throwIfNoEntry: false })?.isDirectory() === true;
-    } catch {
-      return false;
-    }
-  };
-  const folders = [...new Set(named)].filter((path) => !LITTER.test(path) && isFolder(path));
-  if (folders.length === 0) return [];
-  const flags = ['-z', '--others', '--ignored', '--exclude-standard', '--directory'];
-  const specs = folders.map((folder) => `:(literal)${folder || '.'}`);
+/** The git-ignored paths in what a crate's sources name, which a copy of the commit lacks. */
+async function ignoredInputs(site: Site, { name, options }: Component): Promise<string[]> {
+  const { root, prefix, head } = site.repository;
   const { ignored } = globMatcher({ root: prefix, inputs: [], ignore: options.ignore ?? [] });
-  return records(await git(root, ['ls-files', ...flags, '--', ...specs]), '\0')
-    .map((path) => path.replace(/\/$/, ''))
-    .filter((path) => !LITTER.test(path) && !ignored(path));
+  const paths = (await lastWorkingTree(site.repository)).ignored.filter(
+    (path) => !LITTER.test(path) && !ignored(path),
+  );
+  if (paths.length === 0) return [];
+  const tree = site.trees.at(head);
+  const named = await cargoReaderOf(site).namedPaths(tree, name, ruleOptions(options));
+  const isIn = (path: string, folder: string): boolean =>
+    `${path}/`.startsWith(joinPath(folder, ''));
+  return paths.filter((path) =>
+    named.some((one) => isIn(path, one) || (isIn(one, path) && existsSync(join(root, one)))),
+  );
 }
 
 async function crateWarnings(
@@ -89,11 +89,11 @@ async function crateWarnings(
       `${name} links the dylib ${found.dylibs.join(', ')}, which is not released with it, so it will not start elsewhere. Add "rlib" to that crate's crate-type.`,
     );
   }
-  const ignored = await ignoredIn(site, component, found.named);
+  const ignored = await ignoredInputs(site, component);
   if (ignored.length > 0) {
     const more = ignored.length > 3 ? ` and ${ignored.length - 3} more` : '';
     warnings.push(
-      `${name} embeds a folder with git-ignored files, which a release is built without: ${oneLine(ignored.slice(0, 3).join(', '))}${more}. Commit them, make them in build.rs or a "build" command, or list them in "ignore" if it does not need them.`,
+      `${name} embeds or reads git-ignored files, which a release is built without: ${oneLine(ignored.slice(0, 3).join(', '))}${more}. Commit them, make them in build.rs or a "build" command, or list them in "ignore" if it does not need them.`,
     );
   }
   return warnings;

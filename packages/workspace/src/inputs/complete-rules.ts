@@ -17,18 +17,16 @@ export function completeRules(
   const named = commandPaths(options, root);
 
   async function inputRoots(tree: FileTree): Promise<string[]> {
-    const own =
-      component.kind === 'cargo'
-        ? await cargoReaderOf(workspace).inputRoots(tree, name, ruleOptions(options))
-        : [component.directory];
     // The files that a glob matches lie in its base, not beside it.
     const globbed = globBases(root, options.inputs ?? []).map((base) => `${base}/`);
-    return [...own, ...named.keys(), ...globbed];
+    if (component.kind === 'nx') return [component.directory, ...globbed];
+    const found = await cargoReaderOf(workspace).inputRoots(tree, name, ruleOptions(options));
+    return [...found, ...globbed];
   }
 
   let { rules } = component;
-  if (named.size > 0) rules = withExtra(name, rules, commandFiles(name, named));
   rules = withExtra(name, rules, gitAttributes(name, rules, inputRoots));
+  if (named.size > 0) rules = withExtra(name, rules, commandFiles(name, named));
   rules = withExtra(name, rules, buildOptions(component, root, defaultProfile));
   return withGlobs(name, rules, { root, inputs: [], ignore: options.ignore ?? [] });
 }

@@ -10,7 +10,8 @@ import {
 export interface ExtraInputs {
   /** The files that count, by path. Those that do not exist are left out of a listing. */
   at(tree: FileTree): Promise<ReadonlyMap<string, PathVerdict>>;
-  compare(base: FileTree, head: FileTree): Promise<Reason[]>;
+  /** `found` are the reasons that there are already. */
+  compare(base: FileTree, head: FileTree, found: readonly Reason[]): Promise<Reason[]>;
 }
 
 export function withExtra(name: string, rules: InputRules, extra: ExtraInputs): InputRules {
@@ -36,7 +37,7 @@ export function withExtra(name: string, rules: InputRules, extra: ExtraInputs): 
     async compare(base, head) {
       const own = await rules.compare(base, head);
       if (own.some(({ kind }) => kind === 'added')) return own;
-      const more = await extra.compare(base, head);
+      const more = await extra.compare(base, head, own);
       if (more.length === 0) return own;
       const files = more.flatMap((reason) => (reason.kind === 'files' ? reason.files : []));
       return withFiles(name, [...own, ...more.filter(({ kind }) => kind !== 'files')], files);

@@ -63,7 +63,9 @@ export function gitAttributes(
       const folders = foldersAbove(await roots(tree));
       return new Map(folders.map((folder) => [joinPath(folder, NAME), VERDICT]));
     },
-    async compare(base, head): Promise<Reason[]> {
+    async compare(base, head, found): Promise<Reason[]> {
+      // Telling takes every input's name, and some of their bytes.
+      if (found.length > 0) return [];
       const file = await changedFile(base, head, foldersAbove(await roots(head)));
       const listing = file === undefined ? undefined : await (await rules.at(head))?.list();
       if (file === undefined || !listing) return [];
