@@ -13,8 +13,9 @@ import { committedOptions } from '../inputs/committed-options';
 import { lastWorkingTree } from '../inputs/working-tree';
 import type { Workspace } from '../workspace';
 import { cargoReaderOf, ruleOptions } from './cargo-reader';
+import { configurationWarnings } from './nx-catalog';
 
-type Site = Pick<Workspace, 'options' | 'repository' | 'trees'>;
+type Site = Pick<Workspace, 'options' | 'repository' | 'trees' | 'configuration'>;
 
 export interface DueComponent {
   readonly component: Component;
@@ -137,6 +138,10 @@ export async function releaseWarnings(site: Site, due: readonly DueComponent[]):
   const found = await Promise.all([
     nothingReleased(site),
     nestedWorkspaces(site),
+    configurationWarnings(
+      site.configuration,
+      due.map(({ component }) => component),
+    ),
     uncommittedOptions(site, due),
     ...due.flatMap(({ component, version, first }) => [
       staleVersion({ component, version, first }),
