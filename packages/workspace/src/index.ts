@@ -10,6 +10,7 @@ export * from './components/warnings';
 export * from './destinations';
 export * from './inputs/command-files';
 export * from './inputs/committed-options';
+export * from './inputs/working-tree';
 export * from './options/component-options';
 export * from './options/nx-json';
 export * from './options/schema';
