@@ -16,12 +16,12 @@ export async function buildJobs(
   const describe = async (component: Component): Promise<Buildable> => {
     if (component.kind !== 'cargo') return component;
     const { name, options, workspaceDirectory } = component;
-    const { targets } = await cargo.configuredPlatforms(tree, workspaceDirectory);
+    const configuredTargets = await cargo.configuredTargets(tree, workspaceDirectory);
     const packages =
       options.build === undefined
         ? await cargo.externalPackages(tree, name, ruleOptions(options))
         : [];
-    return { ...component, configuredTargets: targets, packages };
+    return { ...component, configuredTargets, packages };
   };
   return buildMatrix(await Promise.all(components.map(describe))).include;
 }
