@@ -1,7 +1,6 @@
 import { relative, resolve, sep } from 'node:path';
 import { type Component, type PathVerdict, ReleaseError, globMatcher, oneLine } from '@orb/core';
-import { uncommittedPaths } from '@orb/git';
-import { type Workspace, describeDestinations } from '@orb/workspace';
+import { type Workspace, describeDestinations, readWorkingTree } from '@orb/workspace';
 import { watchedRules } from './watched-inputs';
 
 /** No source of any binary, even where nothing ignores them. */
@@ -27,7 +26,7 @@ export async function uncommittedReader(
     .map(
       (path) => `${relative(repository.root, resolve(workspace.cwd, path)).replaceAll(sep, '/')}/`,
     );
-  const candidates = (await uncommittedPaths(repository.root)).filter(
+  const candidates = (await readWorkingTree(repository)).uncommitted.filter(
     ({ path, tracked }) =>
       tracked ||
       !(TOOL_FOLDERS.test(path) || folders.some((folder) => `${path}/`.startsWith(folder))),
