@@ -114,10 +114,10 @@ test('a shallow clone without tags can audit, and says which destination it cann
   expect(result.stderr).toContain('dist/releases does not exist in this clone');
 });
 
-test('on GitHub, only the newest hundred releases cost requests of their own', async () => {
+test('on GitHub, only the newest hundred releases and a hundred others cost requests of their own', async () => {
   const { repo, github, env } = await publishingTo('github');
   const head = repo.git('rev-parse', 'HEAD');
-  const stream = Array.from({ length: 101 }, (_, n) => {
+  const stream = Array.from({ length: 201 }, (_, n) => {
     const tag = `solo/v0.0.${n}`;
     const files = [{ name: 'solo', sha256: '0'.repeat(64) }];
     const message = formatTagMessage(tag, {
@@ -135,10 +135,13 @@ test('on GitHub, only the newest hundred releases cost requests of their own', a
     input: stream.join(''),
   });
   repo.remote.git('fetch', '-q', '.', 'refs/tags/*:refs/orb-release/*');
-  const { findings } = (await repo.orb('audit --json', env)).json();
-  expect([findings.length, github.count('getReleaseByTag')]).toEqual([100, 100]);
-  expect(findings.at(-1)).toMatchObject({
-    tag: 'solo/v0.0.1',
+  const result = await repo.orb('audit --json', env);
+  const { findings, left } = result.json();
+  expect([findings.length, github.count('getReleaseByTag')]).toEqual([200, 200]);
+  expect(left).toMatchObject([{ releases: 1 }]);
+  expect(result.stderr).toMatch(/1 older release at .* left for a later run/);
+  expect(findings[99]).toMatchObject({
+    tag: 'solo/v0.0.101',
     message: expect.stringContaining('release.json is missing'),
   });
 });

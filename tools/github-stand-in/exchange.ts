@@ -49,11 +49,16 @@ export function invalid(resource: string, field: string, code: string, message?:
   return { status: 422, json };
 }
 
-export function page<T>(incoming: Incoming, items: T[], show: (item: T) => unknown): Reply {
-  const { url, state, site } = incoming;
+export function pageOf({ url }: Incoming): { size: number; number: number; start: number } {
   const size = Math.min(100, Number(url.searchParams.get('per_page') ?? 30));
   const number = Number(url.searchParams.get('page') ?? 1);
-  const json = items.slice((number - 1) * size, number * size).map(show);
+  return { size, number, start: (number - 1) * size };
+}
+
+export function page<T>(incoming: Incoming, items: T[], show: (item: T) => unknown): Reply {
+  const { url, state, site } = incoming;
+  const { size, number, start } = pageOf(incoming);
+  const json = items.slice(start, start + size).map(show);
   if (number * size >= items.length) return { status: 200, json };
   const link = (to: number, rel: string): string => {
     const target = new URL(url.pathname + url.search, state.settings.foreignOrigin ?? site.origin);

@@ -1,4 +1,13 @@
-import { type Incoming, NOT_FOUND, type Reply, type Route, invalid, page } from './exchange';
+import {
+  type Incoming,
+  NOT_FOUND,
+  type Reply,
+  type Route,
+  invalid,
+  page,
+  pageOf,
+  problem,
+} from './exchange';
 import { showRelease } from './shapes';
 import type { StoredRelease } from './state';
 
@@ -52,7 +61,11 @@ export const releaseRoutes = {
     method: 'GET',
     path: '/releases',
     handle(incoming) {
+      const { listingCap, draftsFirst } = incoming.state.settings;
+      if (pageOf(incoming).start >= listingCap)
+        return problem(422, `Only the first ${listingCap} results are available.`);
       const all = visibleReleases(incoming);
+      if (draftsFirst) all.sort((a, b) => Number(b.draft) - Number(a.draft));
       const shown = all.filter((release) => !release.draft || release.hiddenForListings <= 0);
       if (!incoming.url.searchParams.has('page')) {
         for (const release of all) release.hiddenForListings--;
@@ -85,7 +98,10 @@ export const releaseRoutes = {
     path: '/releases/latest',
     handle(incoming) {
       const { releases, latestId } = incoming.state;
-      const latest = releases.find(({ id }) => id === latestId);
+      // Where no release was made the latest, GitHub picks one.
+      const latest =
+        releases.find(({ id }) => id === latestId) ??
+        releases.find(({ draft, prerelease }) => !draft && !prerelease);
       return show(incoming, latest);
     },
   },

@@ -6,7 +6,7 @@ import { repositoryRoutes } from './repository-routes';
 const routes = { ...repositoryRoutes, ...releaseRoutes, ...assetRoutes };
 
 /** `download` is a request to the storage host. */
-export type Operation = keyof typeof routes | 'download' | 'unknown';
+export type Operation = keyof typeof routes | 'download' | 'graphql' | 'unknown';
 
 export interface Match {
   readonly operation: Operation;

@@ -88,7 +88,7 @@ export function showRelease(incoming: Incoming, release: StoredRelease): object 
     immutable: release.immutable,
     author: showUser(site),
     created_at: TIME,
-    published_at: release.draft ? null : TIME,
+    published_at: release.draft ? null : (release.publishedAt?.toISOString() ?? TIME),
     url,
     assets_url: `${url}/assets`,
     upload_url: `${uploads}/repos/${site.repository}/releases/${release.id}/assets{?name,label}`,

@@ -4,6 +4,8 @@ import https from 'node:https';
 import { serveDownload } from './asset-routes';
 import { type Incoming, NOT_FOUND, type Reply, type Route, type Site, problem } from './exchange';
 import { BAD_GATEWAY, type Fault, Faults } from './faults';
+import { answerGraphQl } from './graphql';
+import { HourlyLimits } from './hourly-limits';
 import type { OpenApiCheck } from './openapi';
 import { type Operation, findRoute } from './router';
 import { RepositoryState, type Settings, contentOf } from './state';
@@ -34,9 +36,6 @@ export interface SeenRequest {
  */
 export type RequestHook = (request: SeenRequest, phase: 'before' | 'after') => unknown;
 
-/** Beside the REST lookup, gh asks GraphQL for a draft of the tag, and fails on an HTTP error. */
-const NO_DRAFT: Reply = { status: 200, json: { data: { repository: { release: null } } } };
-
 let sharedCheck: OpenApiCheck | undefined;
 
 /** One GitHub repository on loopback. It runs in this process: spawn its clients asynchronously. */
@@ -46,6 +45,7 @@ export class GitHubStandIn extends RepositoryState {
   readonly requests: SeenRequest[] = [];
   readonly violations: string[] = [];
   readonly faults = new Faults();
+  readonly limits = new HourlyLimits(this.settings);
   onRequest: RequestHook | undefined;
   private site: Site;
   private check: OpenApiCheck | undefined;
@@ -116,7 +116,8 @@ export class GitHubStandIn extends RepositoryState {
     const { method = 'GET', url: path = '/', headers } = request;
     const url = new URL(path, this.site.origin);
     const match = isStorage ? undefined : findRoute(this.repository, method, url.pathname);
-    const operation = match?.operation ?? (isStorage ? 'download' : 'unknown');
+    const other = url.pathname === '/api/graphql' ? 'graphql' : 'unknown';
+    const operation = match?.operation ?? (isStorage ? 'download' : other);
     const asset = url.searchParams.get('name') ?? undefined;
     const seen = { operation, method, path, asset, authorization: headers.authorization };
     this.requests.push(seen);
@@ -149,12 +150,16 @@ export class GitHubStandIn extends RepositoryState {
 
     let reply: Reply;
     if (isStorage) reply = serveDownload(incoming, headers.authorization !== undefined);
-    else if (!match) reply = url.pathname === '/api/graphql' ? NO_DRAFT : NOT_FOUND;
+    else if (!match)
+      reply = operation === 'graphql' ? answerGraphQl(incoming, authorized) : NOT_FOUND;
     else {
       const stored = effect === 'corrupt' ? contentOf(flipFirstByte(content.bytes)) : content;
-      reply =
-        this.refusal(match.route, request, authorized) ??
-        match.route.handle({ ...incoming, content: stored });
+      reply = this.limits.apply(
+        method,
+        () =>
+          this.refusal(match.route, request, authorized) ??
+          match.route.handle({ ...incoming, content: stored }),
+      );
       const observed = { route: match.route, url, json: incoming.json, reply };
       this.violations.push(...(this.check?.violations(observed) ?? []));
     }

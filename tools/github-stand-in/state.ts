@@ -16,6 +16,16 @@ export interface Settings {
   digests: boolean;
   /** How many listings pass before a new draft shows in one. */
   listingLag: number;
+  /** How many releases are listed. A page beyond them is refused. */
+  listingCap: number;
+  /** GitHub is seen to list drafts first, but does not promise it. Off, they stand by their age. */
+  draftsFirst: boolean;
+  /** Off, there is no GraphQL API. */
+  graphql: boolean;
+  /** How many REST requests are answered until `limits.newHour` is called. */
+  requestsAnHour: number;
+  /** The same for writes. */
+  writesAnHour: number;
   /** Off, uploads are hashed and dropped, so that huge ones can be tried. */
   keepBytes: boolean;
   renameAsset: (name: string) => string;
@@ -42,6 +52,8 @@ export interface StoredRelease {
   immutable: boolean;
   assets: StoredAsset[];
   hiddenForListings: number;
+  /** Long past, unless a test says otherwise. */
+  publishedAt?: Date;
 }
 
 export interface StoredRuleset {
@@ -89,6 +101,11 @@ export class RepositoryState {
       immutableReleases: false,
       digests: true,
       listingLag: 0,
+      listingCap: 10_000,
+      draftsFirst: true,
+      graphql: true,
+      requestsAnHour: Infinity,
+      writesAnHour: Infinity,
       keepBytes: true,
       renameAsset: renameAsGitHubDoes,
       foreignOrigin: undefined,

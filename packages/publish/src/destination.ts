@@ -70,7 +70,7 @@ export interface Destination {
 
   // The rest is for hosts that ration requests, or whose lists are late or cut short.
 
-  /** A plain audit reads so many of the newest releases and as many older ones, instead of all. */
+  /** How many releases a plain audit reads, instead of all: the newest 100, then older ones. */
   readonly auditShare?: number;
   /** Fails if the host's quota would run out before this release is published. */
   checkQuota?(content: ReleaseContent): Promise<void>;

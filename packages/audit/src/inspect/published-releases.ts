@@ -1,168 +1,155 @@
-import { ReleaseError, TAG_REFS, type TagMessage, claimRef, hasCode, parseTag } from '@orb/core';
+import { ReleaseError, TAG_REFS, type TagMessage, hasCode, parseTag, plural } from '@orb/core';
 import type { Refs } from '@orb/git';
 import type { OpenDestination } from '@orb/publish';
 import {
   type TagRef,
   type Workspace,
   isMeantFor,
-  openDestinations,
   readTagMessage,
-  yankReason,
+  syncWithRemote,
 } from '@orb/workspace';
-import { readStoredRecord, recordProblems } from './check-record';
+import { readStoredRecord } from './check-record';
 import { isOutOfReach } from './expected-places';
-import { type Finding, errorFinding, warningFinding } from './finding';
-import { restoreCommand } from './tampered-tags';
+import { type Finding, errorFinding } from './finding';
+import { inTurn } from './in-turn';
+import { checkRelease, damaged, deleted, unlessYanked, unpublished } from './release-findings';
+import { Shelf } from './shelf';
 import { verifyTag } from './verify';
 
-/** A record costs two of GitHub's 1,000 requests an hour, so older tags rest on their claims. */
-const RECORDS_READ_ON_GITHUB = 100;
+/** Of how many releases without a tag the record is read, for the commit that restores the tag. */
+const ORPHANS_READ = 10;
 
-export interface Shelf {
-  readonly destination: OpenDestination;
-  /** `undefined` where this clone cannot see it. */
-  readonly published: ReadonlySet<string> | undefined;
+interface Release {
+  readonly tag: TagRef;
+  readonly message: TagMessage | undefined;
+  readonly findings: Finding[];
 }
 
-export async function listShelves(workspace: Workspace): Promise<Shelf[]> {
+export interface Subject {
+  readonly official: Refs;
+  readonly newestFirst: readonly TagRef[];
+  readonly components: readonly string[];
+  readonly destinations: readonly OpenDestination[];
+  readonly deep: boolean;
+}
+
+export interface LeftOver {
+  readonly destination: string;
+  readonly releases: number;
+}
+
+/** A tag with its message, and what is wrong with that. */
+async function readRelease(workspace: Workspace, official: Refs, tag: TagRef): Promise<Release> {
+  try {
+    const message = await readTagMessage(workspace, tag);
+    const previous = message?.previousTag;
+    const isGone = previous && !official.has(TAG_REFS + previous);
+    const evidence = `${tag.name} names it as the release before`;
+    return { tag, message, findings: isGone ? [deleted(workspace, previous, evidence)] : [] };
+  } catch (error) {
+    if (!(error instanceof ReleaseError && hasCode(error, 'invalid-tag-message', 'unknown-format')))
+      throw error;
+    const finding = errorFinding('unreadable-tag', tag.name, error.message, error.remedy);
+    return { tag, message: undefined, findings: [unlessYanked(workspace, finding)] };
+  }
+}
+
+async function openShelves(
+  workspace: Workspace,
+  { destinations, components, deep }: Subject,
+  releases: readonly Release[],
+): Promise<Shelf[]> {
   const shelves: Shelf[] = [];
-  for (const destination of await openDestinations(workspace)) {
-    const published = isOutOfReach(workspace, destination)
-      ? undefined
-      : new Set(await destination.store.publishedTags());
-    shelves.push({ destination, published });
+  for (const destination of destinations) {
+    const { label, store } = destination;
+    if (!isOutOfReach(workspace, destination)) {
+      const shelf = new Shelf(destination, await store.publishedTags(components), deep);
+      await shelf.lookUp(releases.map(({ tag }) => tag.name));
+      shelves.push(shelf);
+    } else if (releases.some(({ message }) => deep || isMeantFor(message, destination))) {
+      workspace.reporter.warn(
+        `${label} does not exist in this clone, so no release was looked for there.`,
+      );
+    }
   }
   return shelves;
-}
-
-/** Lost or damaged files may be past repair. Yanking owns up to that, and leaves only a warning. */
-function unlessYanked(workspace: Workspace, finding: Finding): Finding {
-  if (yankReason(workspace, finding.tag) === null) return finding;
-  const remedy = 'It is yanked, so nothing more is needed. --since hides old warnings.';
-  return warningFinding(finding.kind, finding.tag, finding.message, remedy);
-}
-
-function damaged(workspace: Workspace, tag: TagRef, problems: readonly string[]): Finding[] {
-  const remedy = 'Put the original files back from another destination, or yank the release.';
-  return problems.map((problem) =>
-    unlessYanked(workspace, errorFinding('verify-failed', tag.name, problem, remedy)),
-  );
-}
-
-/** `commit` is the one that its published record names. */
-function restoreRemedy(workspace: Workspace, name: string, commit: string | undefined): string {
-  const otherwise = commit
-    ? `, or else run \`${restoreCommand(workspace, commit, TAG_REFS + name)}\``
-    : '';
-  return `Push the original from a clone that has it${otherwise}. Then run \`orb-release protect\`.`;
-}
-
-function deleted(workspace: Workspace, name: string, evidence: string, commit?: string): Finding {
-  const message = `${name} is gone, though ${evidence}.`;
-  return errorFinding('tag-deleted', name, message, restoreRemedy(workspace, name, commit));
-}
-
-/** A release's own record says what its tag was, even if the claim was changed with the tag. */
-async function checkRecord(
-  workspace: Workspace,
-  { store }: OpenDestination,
-  tag: TagRef,
-  message: TagMessage | undefined,
-  deep: boolean,
-): Promise<Finding[]> {
-  const release = await store.published(tag.name);
-  if (!release) return [];
-  const { record, damage } = await readStoredRecord(release);
-  if (record && record.commit !== tag.commit) {
-    const moved = `${tag.name} is on commit ${tag.commit.slice(0, 8)}, but was published from ${record.commit.slice(0, 8)}.`;
-    const remedy = restoreRemedy(workspace, tag.name, record.commit);
-    return [errorFinding('tag-moved', tag.name, moved, remedy)];
-  }
-  if (!message || deep) return [];
-  const problems = record
-    ? recordProblems(tag, record, message.files)
-    : [damage ?? 'release.json is missing'];
-  return damaged(
-    workspace,
-    tag,
-    problems.map((problem) => `${release.location}: ${problem}`),
-  );
 }
 
 /** Releases that a destination holds, and whose tag is gone. */
 async function orphans(workspace: Workspace, official: Refs, shelf: Shelf): Promise<Finding[]> {
   const { store, label } = shelf.destination;
+  const untagged = (refs: Refs): string[] =>
+    shelf.listed.filter((name) => parseTag(name) && !refs.has(TAG_REFS + name));
+  if (untagged(official).length === 0) return [];
   const findings: Finding[] = [];
-  for (const name of shelf.published ?? []) {
-    const release =
-      parseTag(name) && !official.has(TAG_REFS + name) && (await store.published(name));
-    if (!release) continue;
-    const { record } = await readStoredRecord(release);
+  // The list is newer than the tags, and may show a release that was made meanwhile.
+  for (const name of untagged((await syncWithRemote(workspace)).official)) {
+    const isRead = store.auditShare === undefined || findings.length < ORPHANS_READ;
+    const release = isRead && (await store.published(name));
+    if (isRead && !release) continue;
+    const record = release ? (await readStoredRecord(release)).record : undefined;
     findings.push(deleted(workspace, name, `${label} holds its release`, record?.commit));
   }
   return findings;
 }
 
-/** Holds the tags, newest first, against what the destinations hold. */
+/** Adds to a release's findings. Resolves to whether its files were read and found sound. */
+async function inspect(
+  workspace: Workspace,
+  shelves: readonly Shelf[],
+  { tag, message, findings }: Release,
+  deep: boolean,
+): Promise<boolean> {
+  const holding: OpenDestination[] = [];
+  for (const shelf of shelves) {
+    const { destination } = shelf;
+    const isOwed = isMeantFor(message, destination);
+    if (!(isOwed || shelf.holds(tag.name)) || !shelf.takeTurn(tag.name)) continue;
+    const release = await destination.store.published(tag.name);
+    if (release) {
+      holding.push(destination);
+      findings.push(...(await checkRelease(workspace, release, tag, deep ? undefined : message)));
+    } else if (isOwed) findings.push(unpublished(workspace, tag, destination.label));
+  }
+  if (!deep || holding.length === 0) return false;
+  const { problems } = await verifyTag(workspace, holding, tag, message);
+  // A problem with the signature does not name its release.
+  const named = problems.map((text) => (text.includes(tag.name) ? text : `${tag.name}: ${text}`));
+  findings.push(...damaged(workspace, tag, named));
+  return problems.length === 0;
+}
+
+/** Holds the tags against what the destinations hold. */
 export async function publishedReleases(
   workspace: Workspace,
-  official: Refs,
-  tags: readonly TagRef[],
-  shelves: readonly Shelf[],
-  deep: boolean,
-): Promise<{ findings: Finding[]; verified: number }> {
-  const findings: Finding[] = [];
-  const unseen = new Set<string>();
+  subject: Subject,
+): Promise<{ findings: Finding[]; verified: number; left: LeftOver[] }> {
+  const { official, newestFirst, deep } = subject;
+  const releases = await Promise.all(
+    newestFirst.map((tag) => readRelease(workspace, official, tag)),
+  );
+  const queue = inTurn(releases, Date.now());
+  const shelves = await openShelves(workspace, subject, queue);
+  const ofShelves: Finding[][] = [];
+  for (const shelf of shelves) ofShelves.push(await orphans(workspace, official, shelf));
+
   let verified = 0;
-  for (const shelf of shelves) findings.push(...(await orphans(workspace, official, shelf)));
-
-  for (const [age, tag] of tags.entries()) {
-    const { name } = tag;
-    const message = await readTagMessage(workspace, tag).catch((error: unknown) => {
-      if (
-        !(error instanceof ReleaseError) ||
-        !hasCode(error, 'invalid-tag-message', 'unknown-format')
-      )
-        throw error;
-      const finding = errorFinding('unreadable-tag', name, error.message, error.remedy);
-      findings.push(unlessYanked(workspace, finding));
-      return undefined;
-    });
-    if (message?.previousTag && !official.has(TAG_REFS + message.previousTag))
-      findings.push(
-        deleted(workspace, message.previousTag, `${name} names it as the release before`),
-      );
-
-    const restsOnClaim = message && official.has(claimRef(tag)) && age >= RECORDS_READ_ON_GITHUB;
-    const holding: OpenDestination[] = [];
-    for (const { destination, published } of shelves) {
-      const { folder, label, store } = destination;
-      const isOwed = isMeantFor(message, destination);
-      if (!published) {
-        if (isOwed || deep) unseen.add(label);
-        // The listing is older than the tags, so what it lacks is asked for by name.
-      } else if (published.has(name) || (isOwed && (await store.published(name)))) {
-        holding.push(destination);
-        if (deep || folder !== undefined || !restsOnClaim)
-          findings.push(...(await checkRecord(workspace, destination, tag, message, deep)));
-      } else if (isOwed) {
-        const cause = `${name} is tagged, but not published at ${label}.`;
-        const remedy = `Run \`orb-release publish --tag=${name}\`. If its files are lost, yank it.`;
-        findings.push(unlessYanked(workspace, errorFinding('unpublished', name, cause, remedy)));
-      }
+  for (const [done, release] of queue.entries()) {
+    try {
+      if (await inspect(workspace, shelves, release, deep)) verified++;
+    } catch (error) {
+      // What was found so far is worth having.
+      if (!(error instanceof ReleaseError && error.code.endsWith('-rate-limit'))) throw error;
+      const cause = `The audit stopped with ${plural(queue.length - done, 'release')} left. ${error.message}`;
+      release.findings.push(errorFinding('unfinished', release.tag.name, cause, error.remedy));
+      break;
     }
-    if (!deep || holding.length === 0) continue;
-    const { problems } = await verifyTag(workspace, holding, tag, message);
-    // A problem with the signature does not name its release.
-    const named = problems.map((problem) =>
-      problem.includes(name) ? problem : `${name}: ${problem}`,
-    );
-    findings.push(...damaged(workspace, tag, named));
-    if (problems.length === 0) verified++;
   }
-  for (const label of unseen)
-    workspace.reporter.warn(
-      `${label} does not exist in this clone, so no release was looked for there.`,
-    );
-  return { findings, verified };
+  return {
+    findings: [...ofShelves, ...releases.map(({ findings }) => findings)].flat(),
+    verified,
+    left: shelves
+      .filter(({ left }) => left > 0)
+      .map(({ destination, left }) => ({ destination: destination.label, releases: left })),
+  };
 }

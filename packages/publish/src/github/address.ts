@@ -16,10 +16,6 @@ export interface GitHubHints {
 export const PUBLIC_API = 'https://api.github.com';
 const REPOSITORY = /^(?!\.+\/)[\w.-]+\/(?!\.+$)[\w.-]+$/;
 
-export function isLoopback(url: URL): boolean {
-  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
-}
-
 /** The host's web origin and the repository, if the remote is on another machine. */
 function parseRemote(remoteUrl: string): { origin: URL; repository: string } | undefined {
   const scpLike = /^(?:[^@/]+@)?([^:/\\]{2,}):(?!\/\/)\/?(.+)$/.exec(remoteUrl);

@@ -1,11 +1,12 @@
 import type { Readable } from 'node:stream';
 import { Octokit } from '@octokit/core';
 import { RequestError } from '@octokit/request-error';
-import { LIMITS, ReleaseError, type Reporter } from '@orb/core';
+import { LIMITS, ReleaseError, type Reporter, hasCode } from '@orb/core';
 import * as v from 'valibot';
 import { type GitHubAddress, checkGitHubAddress, describeAddress } from './address';
 import type { DestinationOptions, Patience } from '../destination';
 import { badReply, failureOfReply } from './failures';
+import { Quota } from './quota';
 import { defaultPatience, withRetries } from './retries';
 import { type Outgoing, Transport } from './transport';
 
@@ -25,6 +26,8 @@ const MOST_PAGES = 1000;
 
 /** One repository's REST API, with checked replies and our own errors. */
 export class GitHubApi {
+  readonly address: GitHubAddress;
+  readonly quota = new Quota();
   readonly transport: Transport;
   readonly reporter: Reporter;
   readonly patience: Patience;
@@ -37,6 +40,7 @@ export class GitHubApi {
   constructor(unchecked: GitHubAddress, options: DestinationOptions) {
     const address = checkGitHubAddress(unchecked.repository, unchecked.apiUrl);
     const { env, sendToken = true } = options;
+    this.address = address;
     this.reporter = options.reporter;
     this.patience = { ...defaultPatience(address.apiUrl), ...options.patience };
     this.place = describeAddress(address);
@@ -58,7 +62,10 @@ export class GitHubApi {
   }
 
   retrying<T>(operation: (isRetry: boolean) => Promise<T>): Promise<T> {
-    return withRetries(this.patience, this.reporter, operation);
+    return withRetries(this.patience, this.reporter, operation).catch((error: unknown) => {
+      if (hasCode(error, 'github-rate-limit')) this.quota.noteRefusal();
+      throw error;
+    });
   }
 
   /**
@@ -70,6 +77,7 @@ export class GitHubApi {
     const wait = Math.max(0, this.nextTurn - now);
     this.nextTurn = now + wait + this.patience.writeSpacing;
     if (wait > 0) await this.patience.sleep(wait);
+    this.quota.noteWrite();
   }
 
   /** Sends the request exactly once. */
@@ -85,10 +93,8 @@ export class GitHubApi {
     });
   }
 
-  /** Every page of a list. `reply` describes one item. */
-  async list<T extends { id: number }>(call: Call<T>): Promise<T[]> {
-    // A list that grows while it is read repeats items.
-    const items = new Map<number, T>();
+  /** A list, a page at a time and only as far as it is read. `reply` describes one item. */
+  async *pages<T>(call: Call<T>): AsyncGenerator<T[]> {
     const seen = new Set<string>();
     let path: string | undefined = `${call.path}${call.path.includes('?') ? '&' : '?'}per_page=100`;
     while (path !== undefined) {
@@ -97,9 +103,15 @@ export class GitHubApi {
       }
       const page: Call<T[]> = { action: call.action, path, reply: v.array(call.reply) };
       const { data, link } = await this.retrying(() => this.exchange(page));
-      for (const item of data) items.set(item.id, item);
+      yield data;
       path = /<([^<>]+)>; *rel="next"/.exec(link)?.[1];
     }
+  }
+
+  async list<T extends { id: number }>(call: Call<T>): Promise<T[]> {
+    // A list that grows while it is read repeats items.
+    const items = new Map<number, T>();
+    for await (const page of this.pages(call)) for (const item of page) items.set(item.id, item);
     return [...items.values()];
   }
 
@@ -138,6 +150,7 @@ export class GitHubApi {
 
   private async fetch(outgoing: Outgoing): Promise<Response> {
     const reply = await this.transport.send(outgoing);
+    this.quota.noteReply(reply.headers);
     const bytes = await this.gather(reply.body);
     const headers = Object.entries(reply.headers).map(([name, value]) => [name, String(value)]);
     return new Response(bytes.length > 0 ? bytes : null, { status: reply.statusCode, headers });

@@ -4,7 +4,7 @@ import type { ReleaseContent } from '../destination';
 import type { GitHubApi } from './api';
 import { type AttemptMark, draftBody, readMark } from './draft-body';
 import { GitHubFailure } from './failures';
-import { deleteDraft, listReleases } from './releases';
+import { deleteDraft, headOfList } from './releases';
 import { type Release, releaseSchema } from './replies';
 
 /** Creates one draft. Repeating a create duplicates it, so tries without an answer are followed up. */
@@ -47,7 +47,7 @@ export class DraftCreation {
 
   private async strays(): Promise<Release[]> {
     if (this.unaccounted <= 0) return [];
-    return (await listReleases(this.api)).filter(
+    return (await headOfList(this.api)).filter(
       ({ id, draft, body }) => draft && id !== this.keptId && readMark(body)?.id === this.mark.id,
     );
   }

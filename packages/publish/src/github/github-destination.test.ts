@@ -93,8 +93,10 @@ describe('listing', () => {
     await (await openStandIn(github)).destination.prepare(await sampleRelease());
     for (let n = 0; n < 230; n++) github.addRelease(`old/v0.0.${n}`);
     expect((await destination.prepared()).map(({ tag }) => tag)).toEqual([TAG]);
+    expect(github.count('listReleases')).toBe(1);
     expect(await destination.publishedTags()).toHaveLength(230);
-    expect(github.count('listReleases')).toBe(3);
+    expect(await destination.publishedTags()).toHaveLength(230);
+    expect(github.count('listReleases')).toBe(1 + 3);
   });
 
   it('pages past 100 assets', async () => {

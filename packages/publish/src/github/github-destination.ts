@@ -14,18 +14,24 @@ import { Draft } from './draft';
 import { readMark } from './draft-body';
 import { DraftCreation } from './draft-creation';
 import { checkGitHubFiles } from './file-limits';
+import { outOfQuota } from './quota';
 import { ReleaseAssets } from './release-assets';
-import { listReleases, publishedByTag, releaseById } from './releases';
+import { headOfList, listedReleases, publishedByTag, releaseById } from './releases';
 import { type Release, type Repository, repositorySchema } from './replies';
+import { TAGS_A_LOOKUP, lookUpTags } from './tag-lookup';
 
 /** GitHub Releases, where an attempt is a draft. */
 export class GitHubDestination implements Destination {
+  /** With the lists and lookups, this keeps an audit under a workflow's 1,000 requests an hour. */
+  readonly auditShare = 200;
   private readonly api: GitHubApi;
   /** Drafts made here and not yet settled, by id: listings show new ones late. */
   private readonly ownDrafts = new Map<number, Draft>();
   /** Published releases stay published, so this only grows. */
   private readonly tags = new Set<string>();
   private hasListed = false;
+  /** The drafts in the whole list, which is read once at most. */
+  private listedDrafts: Release[] | undefined;
   private repository: Repository | undefined;
 
   constructor(address: GitHubAddress, options: DestinationOptions) {
@@ -39,6 +45,15 @@ export class GitHubDestination implements Destination {
 
   checkFiles(files: readonly FileRecord[]): void {
     checkGitHubFiles(files);
+  }
+
+  async checkQuota(content: ReleaseContent): Promise<void> {
+    const { quota, patience, place, reporter } = this.api;
+    const wait = quota.waitFor(releaseFiles(content).length);
+    if (wait > patience.rateLimitWait) throw outOfQuota(content.record.tag, place, wait);
+    if (wait === 0) return;
+    reporter.info(`Waiting ${Math.ceil(wait / 1000)} s for the hourly limit of ${place}`);
+    await patience.sleep(wait);
   }
 
   async prepare(content: ReleaseContent): Promise<PreparedRelease> {
@@ -72,20 +87,34 @@ export class GitHubDestination implements Destination {
   }
 
   async prepared(): Promise<PreparedRelease[]> {
-    const releases = await this.list();
+    const releases = await headOfList(this.api);
+    if (!this.hasListed) this.api.quota.noteEarlierRuns(releases);
+    this.hasListed = true;
+    for (const release of releases) if (!release.draft) this.tags.add(release.tag_name);
     for (const id of [...this.ownDrafts.keys()]) {
       if (releases.some((release) => release.id === id)) continue;
       const late = await releaseById(this.api, id);
       if (late) releases.push(late);
     }
-    return releases.flatMap((release) => {
-      const mark = release.draft ? readMark(release.body) : undefined;
-      if (!mark) return [];
-      const onSettled = async (outcome: string): Promise<void> => {
-        if (outcome === 'published') this.tags.add(mark.tag);
-      };
-      return this.ownDrafts.get(release.id) ?? new Draft(this.api, release, mark, onSettled);
-    });
+    return releases.flatMap((release) => this.attemptOf(release) ?? []);
+  }
+
+  /** A lookup names one draft of the tag. It is repeated in case the caller has discarded that one. */
+  async *search(tag: string): AsyncGenerator<PreparedRelease> {
+    const seen = new Set<number>();
+    for (;;) {
+      const [found] = (await lookUpTags(this.api, [tag])) ?? [];
+      if (found === null) return;
+      if (!found?.isDraft || seen.has(found.databaseId)) break;
+      seen.add(found.databaseId);
+      const attempt = this.attemptOf(await releaseById(this.api, found.databaseId));
+      if (attempt?.tag === tag) yield attempt;
+    }
+    if (await this.published(tag)) return;
+    for (const draft of await this.readWholeList()) {
+      const attempt = this.attemptOf(draft);
+      if (attempt?.tag === tag && !seen.has(draft.id)) yield attempt;
+    }
   }
 
   async published(tag: string): Promise<PublishedRelease | undefined> {
@@ -99,16 +128,41 @@ export class GitHubDestination implements Destination {
     return undefined;
   }
 
+  async knownAmong(tags: readonly string[]): Promise<string[]> {
+    const unknown = tags.filter((tag) => !this.tags.has(tag));
+    while (unknown.length > 0) {
+      const batch = unknown.splice(0, TAGS_A_LOOKUP);
+      const found = await lookUpTags(this.api, batch);
+      if (!found) break;
+      for (const [n, tag] of batch.entries()) if (found[n]?.isDraft === false) this.tags.add(tag);
+    }
+    return tags.filter((tag) => this.tags.has(tag));
+  }
+
   async publishedTags(): Promise<string[]> {
-    if (!this.hasListed) await this.list();
+    await this.readWholeList();
     return [...this.tags].sort();
   }
 
-  private async list(): Promise<Release[]> {
-    const releases = await listReleases(this.api);
-    for (const release of releases) if (!release.draft) this.tags.add(release.tag_name);
+  /** Learns the published tags on the way, and returns the drafts. */
+  private async readWholeList(): Promise<Release[]> {
+    if (this.listedDrafts) return this.listedDrafts;
+    const drafts: Release[] = [];
+    for await (const release of listedReleases(this.api)) {
+      if (release.draft) drafts.push(release);
+      else this.tags.add(release.tag_name);
+    }
     this.hasListed = true;
-    return releases;
+    return (this.listedDrafts = drafts);
+  }
+
+  private attemptOf(release: Release | undefined): Draft | undefined {
+    const mark = release?.draft && readMark(release.body);
+    if (!mark) return undefined;
+    const onSettled = async (outcome: string): Promise<void> => {
+      if (outcome === 'published') this.tags.add(mark.tag);
+    };
+    return this.ownDrafts.get(release.id) ?? new Draft(this.api, release, mark, onSettled);
   }
 
   private async readRepository(): Promise<Repository> {

@@ -41,10 +41,11 @@ export const github = {
         new (await import('./github-destination')).GitHubDestination(address, options),
     };
   },
-  distrust({ apiUrl }, configured, env) {
+  trust({ apiUrl }, configured, env) {
     const named = [PUBLIC_API, env.GITHUB_API_URL, ...configured.map((own) => own.apiUrl)];
-    if (named.some((url) => url?.replace(/\/$/, '') === apiUrl)) return undefined;
-    if (!(env.GITHUB_TOKEN ?? env.GH_TOKEN)) return '';
-    return `${oneLine(apiUrl)} gets no token, since only the lock file names it. Set GITHUB_API_URL to it if it needs one.`;
+    if (named.some((url) => url?.replace(/\/$/, '') === apiUrl)) return { sendToken: true };
+    const warning = `${oneLine(apiUrl)} gets no token, since only the lock file names it. Set GITHUB_API_URL to it if it needs one.`;
+    return { sendToken: false, warning: (env.GITHUB_TOKEN ?? env.GH_TOKEN) ? warning : undefined };
   },
+  pipeline: () => ({ jobToken: 'contents' }),
 } satisfies DestinationKind<v.InferOutput<typeof options>, GitHubAddress>;

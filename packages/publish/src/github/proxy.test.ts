@@ -9,7 +9,7 @@ import {
 } from '@orb/testing/publishing';
 import { scratchDirectory } from '@orb/testing/scratch';
 import { expect, it, onTestFinished } from 'vitest';
-import { proxyFor } from './proxy';
+import { proxyFor } from '../network/proxy';
 
 async function proxyForTest() {
   const proxy = await startLoopbackProxy();

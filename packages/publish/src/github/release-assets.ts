@@ -54,9 +54,12 @@ async function* download(api: GitHubApi, asset: Asset): AsyncGenerator<Buffer> {
   }
 }
 
+function statedSha256({ digest }: Asset): string | undefined {
+  return /^sha256:([0-9a-f]{64})$/.exec(digest ?? '')?.[1];
+}
+
 export async function assetSha256(api: GitHubApi, asset: Asset): Promise<string> {
-  const stated = /^sha256:([0-9a-f]{64})$/.exec(asset.digest ?? '')?.[1];
-  return stated ?? (await hashStream(download(api, asset))).sha256;
+  return statedSha256(asset) ?? (await hashStream(download(api, asset))).sha256;
 }
 
 /** The files of a release or a draft, as they were when it was fetched. */
@@ -91,6 +94,15 @@ export class ReleaseAssets implements PublishedRelease {
 
   async sha256(name: string): Promise<string> {
     return assetSha256(this.api, await this.asset(name));
+  }
+
+  async statedDigests(): Promise<Map<string, string>> {
+    const digests = new Map<string, string>();
+    for (const asset of await this.assets()) {
+      const digest = statedSha256(asset);
+      if (digest) digests.set(asset.name, digest);
+    }
+    return digests;
   }
 
   private async assets(): Promise<Asset[]> {

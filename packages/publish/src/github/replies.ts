@@ -17,6 +17,7 @@ export const releaseSchema = v.object({
   tag_name: v.string(),
   draft: v.boolean(),
   body: v.nullish(v.string()),
+  published_at: v.nullish(v.string()),
   html_url: v.string(),
   upload_url: v.string(),
   assets: v.array(assetSchema),

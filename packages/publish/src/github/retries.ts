@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Reporter } from '@orb/core';
-import { isLoopback } from './address';
 import type { Patience } from '../destination';
+import { isLoopback } from '../network/proxy';
 import { GitHubFailure } from './failures';
 
 /** What GitHub asks for when a rate limit names no time. */

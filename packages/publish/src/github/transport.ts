@@ -1,9 +1,8 @@
 import type { Readable } from 'node:stream';
 import { type Environment, ReleaseError, messageOf, redact } from '@orb/core';
 import { Agent, type Dispatcher, Pool, ProxyAgent, request } from 'undici';
-import { isLoopback } from './address';
+import { isLoopback, proxyFor } from '../network/proxy';
 import { GitHubFailure, badReply, unavailable } from './failures';
-import { proxyFor } from './proxy';
 
 export interface Outgoing {
   readonly method: string;

@@ -1,24 +1,24 @@
 import { type Component, findBaseline, toFailure } from '@orb/core';
 import type { OpenDestination } from '@orb/publish';
-import { type Workspace, syncWithRemote } from '@orb/workspace';
+import { type Clone, syncWithRemote } from '@orb/workspace';
 import type { Run } from '../run';
+import { attemptsFor, sweepAttempts } from './attempts';
 import { warnOfMissingFiles } from './baseline-files';
 import type { CaughtUp } from './catch-up';
-import { listAttempts, sweepAttempts } from './recover';
 
 /** Removes these components' attempts that can no longer win. Failing to is only a warning. */
 async function sweepUp(
-  workspace: Workspace,
+  clone: Clone,
   components: readonly Component[],
   destinations: readonly OpenDestination[],
 ): Promise<void> {
   try {
-    const all = await listAttempts(destinations);
-    const attempts = components.flatMap(({ name }) => all.get(name) ?? []);
+    const names = components.map(({ name }) => name);
+    const attempts = await attemptsFor(destinations, names);
     if (attempts.length === 0) return;
-    await sweepAttempts(workspace, (await syncWithRemote(workspace)).official, attempts);
+    await sweepAttempts(clone, (await syncWithRemote(clone)).official, attempts);
   } catch (error) {
-    workspace.reporter.warn(`Abandoned attempts were not cleaned up: ${toFailure(error).message}`);
+    clone.reporter.warn(`Abandoned attempts were not cleaned up: ${toFailure(error).message}`);
   }
 }
 
