@@ -18,7 +18,8 @@ describe.each(['pre-receive', 'pre-push'])('the %s hook', (hook) => {
   const flag = (repo) => (hook === 'pre-push' ? '--pre-push' : `--pre-receive=${repo.remote.root}`);
   const home = (repo) => (hook === 'pre-push' ? repo : repo.remote);
   const folder = (repo) => join(home(repo).root, hook === 'pre-push' ? '.git/hooks' : 'hooks');
-  const install = async (repo) => (await succeeds(repo, `protect ${flag(repo)}`)).hooks[0];
+  const install = async (repo) =>
+    (await succeeds(repo, `protect ${flag(repo)} --all-tags`)).hooks[0];
 
   test('lets a release through, and refuses every change to it and every bad name', async () => {
     const repo = Monorepo.create();
@@ -78,6 +79,25 @@ describe.each(['pre-receive', 'pre-push'])('the %s hook', (hook) => {
     }
   });
 
+  test('covers release tags alone, until it is asked for all', async () => {
+    const repo = Monorepo.create();
+    await succeeds(repo, `protect ${flag(repo)}`);
+    const status = async (refspec) => (await push(repo, refspec)).status;
+    for (const [name, statuses] of [
+      ['v1.2.3', [0, 0, 0]],
+      ['docs/latest', [0, 0, 0]],
+      [TAG, [0, 1, 1]],
+    ]) {
+      const seen = [];
+      for (const source of ['HEAD', 'HEAD^{tree}', ''])
+        seen.push(await status(`${source}:refs/tags/${name}`));
+      expect(seen, name).toEqual(statuses);
+    }
+    expect(await status('HEAD:refs/tags/solo/v0.0.2+kk')).toBe(1);
+    expect((await install(repo)).outcome).toBe('updated');
+    expect(await status('HEAD:refs/tags/v1.2.3')).toBe(1);
+  });
+
   test("leaves someone else's hook alone, and goes beside it once that calls it", async () => {
     const repo = Monorepo.create();
     await install(repo);
@@ -105,7 +125,7 @@ describe.each(['pre-receive', 'pre-push'])('the %s hook', (hook) => {
     expect([refused.json().error.code, readdirSync(shared)]).toEqual(['shared-hooks', ['config']]);
 
     home(repo).git('config', 'core.hooksPath', 'own/hooks');
-    await orbRelease(join(repo.root, 'solo/src'), ['protect', flag(repo)], env);
+    await orbRelease(join(repo.root, 'solo/src'), ['protect', flag(repo), '--all-tags'], env);
     expect(existsSync(join(home(repo).root, 'own/hooks', hook))).toBe(true);
     expect((await push(repo, 'HEAD:refs/tags/latest')).stderr).toContain('orb-release: refused');
   });
@@ -158,7 +178,11 @@ describe('protect --github', () => {
 
   test('prints rulesets for every tag without a request, and applies them once', async () => {
     const github = await gitHubForTest({ enterprise: true });
-    const printed = await orbRelease(scratchDirectory(), ['protect', '--github'], github.env);
+    const printed = await orbRelease(
+      scratchDirectory(),
+      ['protect', '--github', '--all-tags'],
+      github.env,
+    );
     const all = {
       target: 'tag',
       bypass_actors: [],
@@ -171,9 +195,9 @@ describe('protect --github', () => {
     expect([printed.stderr, github.requests]).toEqual([expect.stringContaining('--apply'), []]);
 
     const repo = Monorepo.create();
-    const apply = async () =>
-      outcomes(await succeeds(repo, 'protect --github --apply', github.env));
-    expect(await apply()).toEqual(['created', 'created', 'enabled']);
+    const apply = async (flags = '') =>
+      outcomes(await succeeds(repo, `protect --github --apply${flags}`, github.env));
+    expect(await apply(' --all-tags')).toEqual(['created', 'created', 'enabled']);
     expect(await apply()).toEqual(['unchanged', 'unchanged', 'unchanged']);
     expect(github.rulesets).toMatchObject(printed.json());
     expect(github.settings.immutableReleases).toBe(true);
@@ -195,7 +219,7 @@ describe('protect --github', () => {
       'orb-release: immutable tags: created',
       expect.stringMatching(/^orb-release: tag names: refused\. .*Enterprise plan/),
       'immutable releases: enabled',
-      expect.stringContaining('No tag of acme/orb can change'),
+      expect.stringMatching(/^No (release )?tag of acme\/orb can change/),
     ]);
   });
 });

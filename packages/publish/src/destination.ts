@@ -70,7 +70,7 @@ export interface Destination {
 
   // The rest is for hosts that ration requests, or whose lists are late or cut short.
 
-  /** How many releases a plain audit reads, instead of all: the newest 100, then older ones. */
+  /** How many releases a plain audit reads, instead of all. At least 200, for older ones to get a turn. */
   readonly auditShare?: number;
   /** Fails if the host's quota would run out before this release is published. */
   checkQuota?(content: ReleaseContent): Promise<void>;

@@ -1,15 +1,15 @@
 const DAY_MS = 24 * 60 * 60 * 1000;
-const NEWEST = 100;
+const BLOCK = 100;
 
 /**
- * Multiples of this fall evenly round a circle, each into one of the widest gaps so far. So daily
- * runs soon cover a list between them, however much each gets through, and though the list grows.
+ * The newest hundred first, then the day's block of a hundred older ones, then the rest. Blocks are
+ * counted from the oldest and a round lasts a power of two of days, so that new releases do not
+ * shift whose turn it is.
  */
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
-
-/** The newest first, then the others from a place that moves on each day. */
 export function inTurn<T>(newestFirst: readonly T[], now: number): T[] {
-  const older = newestFirst.slice(NEWEST);
-  const start = Math.floor(((Math.floor(now / DAY_MS) * GOLDEN_RATIO) % 1) * older.length);
-  return [...newestFirst.slice(0, NEWEST), ...older.slice(start), ...older.slice(0, start)];
+  const older = newestFirst.slice(BLOCK).reverse();
+  const blocks = Math.max(1, Math.ceil(older.length / BLOCK));
+  const round = 2 ** Math.ceil(Math.log2(blocks));
+  const start = ((Math.floor(now / DAY_MS) % round) % blocks) * BLOCK;
+  return [...newestFirst.slice(0, BLOCK), ...older.slice(start), ...older.slice(0, start)];
 }

@@ -2,22 +2,23 @@ import type { OpenDestination } from '@orb/publish';
 
 /** A bound, since even lookups in bulk cost requests. */
 const MOST_LOOKED_UP = 10_000;
+const EXTRA_TURNS = 50;
 
 /** One destination during an audit: what it is known to hold, and what may still be asked of it. */
 export class Shelf {
   /** How many of its releases this audit has passed over. */
   left = 0;
   private readonly held: Set<string>;
-  private readonly turns: { held: number; missing: number };
+  private turns: number;
+  /** A release that seems to be missing need not wait for its day. */
+  private extraTurns = EXTRA_TURNS;
 
   constructor(
     readonly destination: OpenDestination,
     readonly listed: readonly string[],
     deep: boolean,
   ) {
-    const share = deep ? Infinity : (destination.store.auditShare ?? Infinity);
-    // What seems missing has turns of its own, so that it need not wait for those of sound releases.
-    this.turns = { held: share, missing: share / 4 };
+    this.turns = deep ? Infinity : (destination.store.auditShare ?? Infinity);
     this.held = new Set(listed);
   }
 
@@ -34,7 +35,7 @@ export class Shelf {
 
   /** Whether this audit reads the release, or leaves it for a later one. */
   takeTurn(tag: string): boolean {
-    if (this.turns[this.holds(tag) ? 'held' : 'missing']-- > 0) return true;
+    if (this.turns-- > 0 || (!this.holds(tag) && this.extraTurns-- > 0)) return true;
     this.left++;
     return false;
   }

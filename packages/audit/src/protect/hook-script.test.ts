@@ -3,6 +3,7 @@ import { TAG_PATTERN, formatTag, isWellFormedTag, parseTag } from '@orb/core';
 import { tagRulesets } from '@orb/publish';
 import { TestRepo } from '@orb/testing/repo';
 import fc from 'fast-check';
+import picomatch from 'picomatch';
 import { RE2JS } from 're2js';
 import { expect, test } from 'vitest';
 import { hookScript } from './hook-script';
@@ -42,10 +43,28 @@ test("the ruleset's RE2 pattern, the hook and the parser accept the same names",
 
   const repo = TestRepo.init({ file: '' });
   const [none, head] = ['0'.repeat(40), repo.git('rev-parse', 'HEAD')];
-  const { stderr } = spawnSync('sh', ['-c', hookScript('pre-receive')], {
+  const { stderr } = spawnSync('sh', ['-c', hookScript('pre-receive', true)], {
     cwd: repo.root,
     input: names.map((name) => `${none} ${head} refs/tags/${name}\n`).join(''),
     encoding: 'utf8',
   });
   expect(names.filter((name) => !stderr.includes(`refused refs/tags/${name}:`))).toEqual(accepted);
+});
+
+test('the rulesets and the hook take the same tags for releases, and every one that we write', () => {
+  const odd = ['a/v1.2.3-b17efbf', 'a/v01.0.0+kk', 'tools/a/v1.0.0'];
+  const releases = [...new Set(fc.sample(wellFormed, { seed: 6, numRuns: 100 })), ...odd];
+  const others = ['v1.2.3', 'latest', 'a/latest', 'a/v1', 'a/v1.2', 'a/vendor.1.2', 'a/v1.0.0/x'];
+  const names = [...releases, ...others];
+  for (const { conditions } of tagRulesets(TAG_PATTERN)) {
+    const covers = picomatch(conditions.ref_name.include, { dot: true });
+    expect(names.filter((name) => covers(`refs/tags/${name}`))).toEqual(releases);
+  }
+
+  const { stderr } = spawnSync('sh', ['-c', hookScript('pre-receive', false)], {
+    cwd: TestRepo.init({ file: '' }).root,
+    input: names.map((name) => `${'1'.repeat(40)} ${'0'.repeat(40)} refs/tags/${name}\n`).join(''),
+    encoding: 'utf8',
+  });
+  expect(names.filter((name) => stderr.includes(`refused refs/tags/${name}:`))).toEqual(releases);
 });

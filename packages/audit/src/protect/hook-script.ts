@@ -14,8 +14,21 @@ url=$2
 existing() { git ls-remote --refs -- "$url" '${TAG_REFS}*' '${CLAIM_REFS}*'; }`,
 };
 
+/** Ends the line of a tag that reads as `<component>/v<version>`, be it well formed or not. */
+const RELEASE_NAME = '[^/]+(/[^/]+)?/v[0-9][^/]*[.][0-9][^/]*[.][0-9][^/]*$';
+
+/** The line that picks the updates to judge. */
+function selection(allTags: boolean): string {
+  const tags = TAG_REFS + (allTags ? '' : RELEASE_NAME);
+  return `updates=$(printf '%s\\n' "$updates" | grep -E ' (${tags}|${CLAIM_REFS})')`;
+}
+
+export function coversAllTags(script: string): boolean {
+  return script.includes(selection(true));
+}
+
 /** A hook that needs only git and POSIX tools. */
-export function hookScript(hook: HookName): string {
+export function hookScript(hook: HookName, allTags: boolean): string {
   return `#!/bin/sh
 ${HOOK_MARK}
 # It keeps tags immutable and well formed, and lets each version be taken once.
@@ -25,7 +38,7 @@ pattern='${TAG_PATTERN}'
 
 ${SOURCES[hook]}
 
-updates=$(printf '%s\\n' "$updates" | grep -E ' (${TAG_REFS}|${CLAIM_REFS})')
+${selection(allTags)}
 [ -n "$updates" ] || exit 0
 known=$(existing) || exit 1
 well_formed=" $(printf '%s\\n' "$updates" | sed 's|^.* refs/[^/]*/||' | grep -E "$pattern" | tr '\\n' ' ')"

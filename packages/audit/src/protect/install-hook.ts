@@ -1,8 +1,8 @@
 import { chmod, lstat, mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
-import { ReleaseError } from '@orb/core';
+import { ReleaseError, type Reporter } from '@orb/core';
 import { hooksDirectory, isBareRepository, tryGit } from '@orb/git';
-import { HOOK_MARK, type HookName, hookScript } from './hook-script';
+import { HOOK_MARK, type HookName, coversAllTags, hookScript } from './hook-script';
 
 export interface InstalledHook {
   readonly hook: HookName;
@@ -49,9 +49,14 @@ function isForeign(content: string | undefined): content is string {
 
 /**
  * Installs a hook where git will look for it. It replaces only a hook of ours, and goes beside
- * someone else's once that one calls it.
+ * someone else's once that one calls it. One that covers every tag is never narrowed.
  */
-export async function installHook(repository: string, hook: HookName): Promise<InstalledHook> {
+export async function installHook(
+  repository: string,
+  hook: HookName,
+  allTags: boolean,
+  reporter: Reporter,
+): Promise<InstalledHook> {
   await checkRepository(repository, hook);
   const usual = join(await hooksDirectory(repository), hook);
   const beside = `${hook}.orb-release`;
@@ -66,7 +71,13 @@ export async function installHook(repository: string, hook: HookName): Promise<I
       `Have it pass its input to \`"$(dirname "$0")/${beside}" "$@" || exit\`, then run this again to install ours under that name.`,
     );
   }
-  const script = hookScript(hook);
+  const staysWide = !allTags && coversAllTags(current ?? '');
+  if (staysWide) {
+    reporter.info(
+      `${path} still covers every tag. For release tags alone, delete it and run this again.`,
+    );
+  }
+  const script = hookScript(hook, allTags || staysWide);
   await mkdir(dirname(path), { recursive: true });
   const partial = `${path}.${process.pid}.partial`;
   await writeFile(partial, script);

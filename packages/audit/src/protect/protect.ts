@@ -9,6 +9,8 @@ export interface ProtectArguments {
   readonly apply?: boolean | undefined;
   readonly preReceive?: string | undefined;
   readonly prePush?: boolean | undefined;
+  /** Cover every tag, and not release tags alone. */
+  readonly allTags?: boolean | undefined;
 }
 
 export interface ProtectReport extends Partial<GitHubProtection> {
@@ -17,11 +19,12 @@ export interface ProtectReport extends Partial<GitHubProtection> {
   readonly rulesets: readonly TagRuleset[];
 }
 
-function applyOnGitHub(invocation: Invocation): Promise<GitHubProtection> {
+function applyOnGitHub(invocation: Invocation, allTags: boolean): Promise<GitHubProtection> {
   return withWorkspace(invocation, 'online', (workspace) =>
     protectGitHub(workspace.options.destinations, surroundingsOf(workspace), {
       ...invocation,
       namePattern: TAG_PATTERN,
+      allTags,
       apply: true,
     }),
   );
@@ -32,15 +35,17 @@ export async function protect(
   invocation: Invocation,
   input: ProtectArguments,
 ): Promise<ProtectReport> {
+  const { cwd, reporter } = invocation;
+  const allTags = input.allTags === true;
   const hooks: InstalledHook[] = [];
   if (input.preReceive !== undefined)
-    hooks.push(await installHook(resolve(invocation.cwd, input.preReceive), 'pre-receive'));
-  if (input.prePush) hooks.push(await installHook(invocation.cwd, 'pre-push'));
-  const rulesets = input.github ? tagRulesets(TAG_PATTERN) : [];
+    hooks.push(await installHook(resolve(cwd, input.preReceive), 'pre-receive', allTags, reporter));
+  if (input.prePush) hooks.push(await installHook(cwd, 'pre-push', allTags, reporter));
+  const rulesets = input.github ? tagRulesets(TAG_PATTERN, allTags) : [];
   return {
     formatVersion: 1,
     hooks,
     rulesets,
-    ...(input.apply ? await applyOnGitHub(invocation) : {}),
+    ...(input.apply ? await applyOnGitHub(invocation, allTags) : {}),
   };
 }

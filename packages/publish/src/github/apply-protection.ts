@@ -3,7 +3,7 @@ import type { GitHubAddress } from './address';
 import { GitHubApi } from './api';
 import { hasStatus, unlessNotFound } from './failures';
 import { ignored, immutableReleasesSchema, repositorySchema, rulesetSchema } from './replies';
-import type { TagRuleset } from './rulesets';
+import { type TagRuleset, noNarrowerThan } from './rulesets';
 
 export interface RulesetOutcome {
   readonly name: string;
@@ -54,20 +54,35 @@ async function unlessRefused<T extends string>(
 }
 
 /** Every try lists first, so a create whose reply was lost is not made twice. */
-function applyRuleset(api: GitHubApi, data: TagRuleset): Promise<RulesetOutcome['outcome']> {
-  const action = `set the ruleset "${data.name}"`;
+async function applyRuleset(
+  api: GitHubApi,
+  wanted: TagRuleset,
+  needs: string,
+): Promise<{ ruleset: TagRuleset; result: RulesetOutcome }> {
+  const { name } = wanted;
+  const action = `set the ruleset "${name}"`;
   const reply = rulesetSchema;
   let outcome: RulesetOutcome['outcome'] = 'unchanged';
-  return api.retrying(async () => {
+  let data = wanted;
+  const work = api.retrying(async () => {
     const all = await api.list({ action, path: '/rulesets?includes_parents=false', reply });
-    const existing = all.find(({ name }) => name === data.name);
-    const path = existing ? `/rulesets/${existing.id}` : '/rulesets';
-    if (existing && covers(await api.call({ action, path, reply }), data)) return outcome;
+    const listed = all.find((ruleset) => ruleset.name === name);
+    const path = listed ? `/rulesets/${listed.id}` : '/rulesets';
+    const existing = listed && (await api.call({ action, path, reply }));
+    data = noNarrowerThan(existing?.conditions?.ref_name?.include ?? [], wanted);
+    if (existing && covers(existing, data)) return outcome;
     outcome = existing ? 'updated' : 'created';
     await api.writeTurn();
     await api.once({ action, method: existing ? 'PUT' : 'POST', path, data, reply });
     return outcome;
   });
+  const result = { name, ...(await unlessRefused(work, needs)) };
+  if (data !== wanted) {
+    api.reporter.info(
+      `The ruleset "${name}" still covers every tag. For release tags alone, delete it and run this again.`,
+    );
+  }
+  return { ruleset: data, result };
 }
 
 async function enableImmutableReleases(api: GitHubApi): Promise<'enabled' | 'unchanged'> {
@@ -83,19 +98,16 @@ export async function applyProtection(
   address: GitHubAddress,
   [immutable, names]: [TagRuleset, TagRuleset],
   options: DestinationOptions,
-): Promise<AppliedProtection> {
+): Promise<{ rulesets: TagRuleset[]; applied: AppliedProtection }> {
   const api = new GitHubApi(address, options);
   api.requireToken('change the settings of');
   await api.call({ action: `find the repository ${api.place}`, path: '', reply: repositorySchema });
-  const tags = await unlessRefused(applyRuleset(api, immutable), NEEDS.tags);
-  const nameRule = await unlessRefused(applyRuleset(api, names), NEEDS.names);
+  const tags = await applyRuleset(api, immutable, NEEDS.tags);
+  const nameRule = await applyRuleset(api, names, NEEDS.names);
   const immutableReleases = await unlessRefused(enableImmutableReleases(api), NEEDS.releases);
+  const enforced = tags.result.outcome !== 'refused' && immutableReleases.outcome !== 'refused';
   return {
-    rulesets: [
-      { name: immutable.name, ...tags },
-      { name: names.name, ...nameRule },
-    ],
-    immutableReleases,
-    enforced: tags.outcome !== 'refused' && immutableReleases.outcome !== 'refused',
+    rulesets: [tags.ruleset, nameRule.ruleset],
+    applied: { rulesets: [tags.result, nameRule.result], immutableReleases, enforced },
   };
 }

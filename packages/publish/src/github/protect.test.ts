@@ -66,3 +66,18 @@ it('creates a ruleset once though the reply is lost', async () => {
   expect(await outcomes(github)).toEqual(['created', 'created', 'enabled', true]);
   expect(github.count('createRuleset')).toBe(2);
 });
+
+it('widens rulesets to every tag when asked, and never narrows them', async () => {
+  const github = await gitHubForTest({ enterprise: true, validate: true });
+  await protect(github);
+  const widened = await outcomes(github, { allTags: true });
+  expect(widened).toEqual(['updated', 'updated', 'unchanged', true]);
+  expect(await outcomes(github)).toEqual(['unchanged', 'unchanged', 'unchanged', true]);
+
+  github.rulesets[0]!.enforcement = 'disabled';
+  const reporter = recordingReporter();
+  const { rulesets } = await protect(github, { reporter });
+  expect(rulesets).toEqual(tagRulesets(namePattern, true));
+  expect(github.rulesets).toMatchObject(rulesets);
+  expect(reporter.lines.join()).toContain('still covers every tag');
+});

@@ -7,6 +7,7 @@ import { type TagRuleset, tagRulesets } from './rulesets';
 export interface ProtectOptions extends DestinationOptions {
   /** RE2, matched against a tag's name without `refs/tags/`. */
   readonly namePattern: string;
+  readonly allTags?: boolean | undefined;
   readonly apply: boolean;
 }
 
@@ -26,9 +27,9 @@ export async function protectGitHub(
     ...destinations.find(({ type }) => type === 'github'),
     ...surroundings,
   });
-  const rulesets = tagRulesets(options.namePattern);
+  const rulesets = tagRulesets(options.namePattern, options.allTags);
   const protection = { repository: address.repository, rulesets };
   if (!options.apply) return protection;
   const { applyProtection } = await import('./apply-protection');
-  return { ...protection, applied: await applyProtection(address, rulesets, options) };
+  return { ...protection, ...(await applyProtection(address, rulesets, options)) };
 }

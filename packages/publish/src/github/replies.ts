@@ -32,7 +32,15 @@ export const repositorySchema = v.object({
 
 export const refSchema = v.object({ ref: v.string() });
 
-export const rulesetSchema = v.looseObject({ id, name: v.string() });
+export const rulesetSchema = v.looseObject({
+  id,
+  name: v.string(),
+  conditions: v.nullish(
+    v.looseObject({
+      ref_name: v.optional(v.looseObject({ include: v.optional(v.array(v.string())) })),
+    }),
+  ),
+});
 
 export const immutableReleasesSchema = v.object({ enabled: v.boolean() });
 

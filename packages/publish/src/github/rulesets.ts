@@ -15,16 +15,28 @@ export interface TagRuleset {
   readonly rules: TagRule[];
 }
 
-/** Every tag, as with the hooks: a narrower pattern would let `latest` be made and moved. */
 const ALL_TAGS = '~ALL';
 
-function ruleset(name: string, rules: TagRule[]): TagRuleset {
-  const conditions = { ref_name: { include: [ALL_TAGS], exclude: [] } };
-  return { name, target: 'tag', enforcement: 'active', bypass_actors: [], conditions, rules };
+/** In these patterns `*` stops at a slash, and a component's name has one at most. */
+const RELEASE_TAGS = ['*', '*/*'].map((name) => `refs/tags/${name}/v[0-9]*.[0-9]*.[0-9]*`);
+
+function conditions(allTags: boolean): TagRuleset['conditions'] {
+  return { ref_name: { include: allTags ? [ALL_TAGS] : [...RELEASE_TAGS], exclude: [] } };
 }
 
 /** The name rule stands alone because only Enterprise plans accept it. */
-export function tagRulesets(namePattern: string): [immutable: TagRuleset, names: TagRuleset] {
+export function tagRulesets(
+  namePattern: string,
+  allTags = false,
+): [immutable: TagRuleset, names: TagRuleset] {
+  const ruleset = (name: string, rules: TagRule[]): TagRuleset => ({
+    name,
+    target: 'tag',
+    enforcement: 'active',
+    bypass_actors: [],
+    conditions: conditions(allTags),
+    rules,
+  });
   return [
     ruleset('orb-release: immutable tags', [
       { type: 'update' },
@@ -38,4 +50,11 @@ export function tagRulesets(namePattern: string): [immutable: TagRuleset, names:
       },
     ]),
   ];
+}
+
+/** `wanted` itself, unless what is set up covers every tag and it does not: that is never narrowed. */
+export function noNarrowerThan(included: readonly string[], wanted: TagRuleset): TagRuleset {
+  const narrows =
+    included.includes(ALL_TAGS) && !wanted.conditions.ref_name.include.includes(ALL_TAGS);
+  return narrows ? { ...wanted, conditions: conditions(true) } : wanted;
 }
