@@ -1,12 +1,6 @@
-import {
-  type Component,
-  type Failure,
-  TAG_REFS,
-  compareVersions,
-  findBaseline,
-  groupBy,
-} from '@orb/core';
+import { type Component, type Failure, TAG_REFS, compareVersions, groupBy } from '@orb/core';
 import type { Refs } from '@orb/git';
+import { baselinesOf } from '@orb/planning';
 import {
   type ReleaseHistory,
   type Synced,
@@ -27,6 +21,7 @@ import { Recovery } from './recovery';
 export interface CaughtUp {
   readonly synced: Synced;
   readonly history: ReleaseHistory;
+  readonly baselines: readonly TagRef[];
   readonly localOnly: ReadonlyMap<string, TagRef[]>;
   readonly finished: readonly MadeRelease[];
   readonly failed: readonly FailedComponent[];
@@ -62,9 +57,11 @@ export async function catchUp(run: Run, components: readonly Component[]): Promi
       await finishHeld(recovery, held.filter(isOwn), push);
     });
   }
-  const history = await readHistory(workspace);
-  const baselines = names.flatMap(
-    (name) => findBaseline(history.tagsOf(name), request.prerelease) ?? [],
+  const { synced } = recovery;
+  const history = await readHistory(workspace, workspace.repository.head, synced.official);
+  // What went out under a former name is left to `publish --tag`.
+  const baselines = (await baselinesOf(workspace, history, request, components)).filter(
+    ({ component }) => names.includes(component),
   );
   await finishBaselines(recovery, baselines);
 
@@ -74,11 +71,10 @@ export async function catchUp(run: Run, components: readonly Component[]): Promi
     if (baseline) stranded.set(baseline.component, failure);
     else workspace.reporter.warn(failure.message);
   }
-  const { synced } = recovery;
   const [finished, failed] = [[...recovery.finished.values()], [...recovery.failed.values()]];
   report.releases.push(...finished);
   report.failed.push(...failed);
   const localOnly = groupBy(localOnlyTags(synced, held), (tag) => tag.component);
   const sawAttempts = attempts.length > 0;
-  return { synced, history, localOnly, finished, failed, stranded, sawAttempts };
+  return { synced, history, baselines, localOnly, finished, failed, stranded, sawAttempts };
 }

@@ -1,4 +1,4 @@
-import { type Component, findBaseline, toFailure } from '@orb/core';
+import { type Component, toFailure } from '@orb/core';
 import type { OpenDestination } from '@orb/publish';
 import { type Clone, syncWithRemote } from '@orb/workspace';
 import type { Run } from '../run';
@@ -24,13 +24,12 @@ async function sweepUp(
 
 /** After the releases: clears away what dead jobs left, and warns of releases without files. */
 export async function tidyUp(run: Run, state: CaughtUp, released: boolean): Promise<void> {
-  const { workspace, components, destinations, request, report } = run;
+  const { workspace, components, destinations, report } = run;
   if (!run.push) return;
   // A rival may have died while this job built, so the first look at the attempts is not enough.
   if (state.sawAttempts || released) await sweepUp(workspace, components, destinations);
-  const baselines = report.skipped.flatMap(
-    ({ component }) => findBaseline(state.history.tagsOf(component), request.prerelease) ?? [],
-  );
+  const skipped = new Set(report.skipped.map(({ component }) => component));
+  const baselines = state.baselines.filter(({ component }) => skipped.has(component));
   await warnOfMissingFiles(workspace, destinations, baselines).catch((error: unknown) =>
     workspace.reporter.warn(toFailure(error).message),
   );
