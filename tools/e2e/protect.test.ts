@@ -219,7 +219,7 @@ describe('protect --github', () => {
       'orb-release: immutable tags: created',
       expect.stringMatching(/^orb-release: tag names: refused\. .*Enterprise plan/),
       'immutable releases: enabled',
-      expect.stringMatching(/^No (release )?tag of acme\/orb can change/),
+      expect.stringMatching(/^No release tag of acme\/orb can change/),
     ]);
   });
 });

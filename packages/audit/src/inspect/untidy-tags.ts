@@ -19,7 +19,7 @@ export interface HistoryFacts {
 }
 
 const KEEP =
-  'Leave it, since a pushed tag is never deleted. `orb-release protect` refuses new ones, and --since hides old ones.';
+  'Leave it, since a pushed tag is never deleted. `orb-release protect --all-tags` refuses new ones, and --since hides old ones.';
 /** Names that promise to follow the newest release, and so to move. */
 const FLOATING = /(^|\/)(latest|stable|nightly|edge|next|current|v\d+(\.\d+)?)$/i;
 
