@@ -5,6 +5,7 @@ const here = fileURLToPath(new URL('.', import.meta.url));
 
 /** Tests in these files are slow, or need more than Node, git and cargo. */
 const SLOW = '**/*.slow.test.ts';
+const SERVERS = '**/*.server.slow.test.ts';
 const packed = { globalSetup: ['tools/testing/pack-once.ts'] };
 
 export default defineConfig({
@@ -33,7 +34,23 @@ export default defineConfig({
         extends: true,
         test: { name: 'e2e', include: ['tools/**/*.test.ts'], exclude: [SLOW], ...packed },
       },
-      { extends: true, test: { name: 'slow', include: [`{packages,tools}/${SLOW}`], ...packed } },
+      {
+        extends: true,
+        test: {
+          name: 'slow',
+          include: [`{packages,tools}/${SLOW}`],
+          exclude: [SERVERS],
+          ...packed,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'servers',
+          include: [`{packages,tools}/${SERVERS}`],
+          globalSetup: [...packed.globalSetup, 'tools/servers/set-up.ts'],
+        },
+      },
     ],
   },
 });

@@ -41,6 +41,9 @@ async function bundle(dist: string): Promise<string[]> {
     platform: 'node',
     external: [/^nx(\/|$)/, /^@nx\//],
     tsconfig: join(PROJECT_ROOT, 'tsconfig.base.json'),
+    // The AWS SDK has an import cycle, which costs no more than a few extra chunks.
+    onLog: (level, log, print) =>
+      log.code === 'INEFFECTIVE_CHUNK_OPTIMIZATION' ? undefined : print(level, log),
     resolve: { mainFields: ['module', 'main'] },
     // Lets a command's start-up skip the modules that only other commands use.
     treeshake: { moduleSideEffects: (id) => /cli\/src\/(launch|main)|undici|\/zx\//.test(id) },

@@ -20,8 +20,9 @@ import {
   readCatalog,
   readTagMessage,
 } from '@orb/workspace';
+import { attemptsAt, sweepAttempts } from '../recovery/attempts';
+import { copyRelease, finishTag } from '../recovery/finish-tag';
 import { requirePinnedBytes } from '../recovery/pinned';
-import { copyRelease, finishTag, sweepAttempts } from '../recovery/recover';
 import { publishAfresh, publishAll } from '../steps/publish';
 import { releaseContent } from '../steps/seal';
 import { buildTag, checkForeignTag, describeForeignTag } from './foreign-tag';
