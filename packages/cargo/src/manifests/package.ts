@@ -16,6 +16,8 @@ export interface Package {
   readonly builtFrom: readonly Dependency[];
   /** Those of them that only a feature turns on. */
   readonly optional: readonly Dependency[];
+  /** Those of them that lie in the repository. */
+  readonly local: readonly Dependency[];
 }
 
 /** `[project]` is the oldest spelling of `[package]`. */
@@ -54,6 +56,7 @@ export function resolvePackage(manifest: TomlFile, root: TomlFile): Package {
     dependencies,
     builtFrom,
     optional: builtFrom.filter(({ own }) => own.optional === true),
+    local: builtFrom.filter(({ directory }) => directory !== undefined),
   };
 }
 

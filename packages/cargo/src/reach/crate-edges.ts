@@ -1,3 +1,4 @@
+import { groupBy } from '@orb/core';
 import { type Dependency, sourceOf } from '../manifests/dependencies';
 import type { LockedPackage, Lockfile } from '../manifests/lockfile';
 import { memo } from '../read/memo';
@@ -69,11 +70,11 @@ function findEdges(build: WorkspaceBuild, crate: Package, off: readonly Dependen
   if (!lockfile) return { paths, locked: [], unpinned: external.length > 0 };
 
   const listed = lockedDependencies(lockfile, crate.name, crate.fields.version);
+  const byName = groupBy(listed ?? [], ({ name }) => name);
   const pinned = new Map<Dependency, readonly LockedPackage[]>();
   let unpinned = false;
   for (const dependency of external) {
-    let candidates: readonly LockedPackage[] =
-      listed?.filter(({ name }) => name === dependency.name) ?? [];
+    let candidates: readonly LockedPackage[] = byName.get(dependency.name) ?? [];
     if (candidates.length === 0) {
       // Outside the workspace, an optional dependency is locked only if something turns it on.
       if (listed && dependency.own.optional === true && crate.root !== build.root) continue;

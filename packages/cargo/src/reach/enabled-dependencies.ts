@@ -24,7 +24,7 @@ function everyFeature({ manifest, builtFrom }: Package): string[] {
 }
 
 /**
- * The dependencies that some shipped build of the component turns on, for any platform.
+ * The optional dependencies that some shipped build of the component turns on, for any platform.
  * `undefined` where that cannot be told, and every optional one may be on.
  */
 export async function enabledDependencies(
@@ -49,14 +49,14 @@ export async function enabledDependencies(
   }
 
   function turnOn(dependency: Dependency): void {
-    enabled.add(dependency);
+    if (dependency.own.optional === true) enabled.add(dependency);
     if (dependency.directory === undefined) return;
     ask(dependency.directory, [ALWAYS, ...featuresAskedBy(dependency)]);
   }
 
-  function follow({ directory, manifest, builtFrom }: Package, feature: string): void {
+  function follow({ directory, manifest, builtFrom, local }: Package, feature: string): void {
     if (feature === ALWAYS) {
-      for (const dependency of builtFrom) if (dependency.own.optional !== true) turnOn(dependency);
+      for (const dependency of local) if (dependency.own.optional !== true) turnOn(dependency);
       return;
     }
     const implied = asTable(manifest.data.features)[feature];

@@ -20,7 +20,7 @@ export function narrowReach(reach: Reach, follows: (dependency: Dependency) => b
     }
     const { pinned } = edgesOf(reach.build, crate, reach.enabled);
     for (const dependency of crate.builtFrom.filter(follows)) {
-      if (reach.enabled?.has(dependency) === false) continue;
+      if (dependency.own.optional === true && reach.enabled?.has(dependency) === false) continue;
       if (dependency.directory === undefined) pinned?.get(dependency)?.forEach(use);
       else add(reach.crates.get(dependency.directory));
     }

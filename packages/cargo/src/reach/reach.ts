@@ -31,7 +31,7 @@ export interface ReachedPackage extends Step {
 export interface Reach {
   readonly build: WorkspaceBuild;
   readonly component: Package;
-  /** The dependencies that a shipped build turns on; `undefined` if any may be. */
+  /** The optional dependencies that a shipped build turns on; `undefined` if any may be. */
   readonly enabled: ReadonlySet<Dependency> | undefined;
   /** By directory. */
   readonly crates: ReadonlyMap<string, ReachedCrate>;
@@ -40,6 +40,8 @@ export interface Reach {
   /** Some external dependency is not locked, so it could lead to any package. */
   readonly unpinned: boolean;
 }
+
+type Wanted = PathEdge & { readonly parent: Step | undefined };
 
 const NONE: readonly LockedPackage[] = [];
 const sources = new WeakMap<WorkspaceBuild, Map<string, Promise<Source>>>();
@@ -80,6 +82,39 @@ async function localCrates(build: WorkspaceBuild, name: string): Promise<readonl
   return all.packages.filter((member) => member.name === name);
 }
 
+/** The locked packages that a walk has come to, nearest first. */
+class PackageWalk {
+  readonly packages: ReachedPackage[] = [];
+  readonly byId: (ReachedPackage | undefined)[];
+  /** Entries without a source, which the caller must look for in the repository. */
+  readonly sourceless: { locked: LockedPackage; parent: Step }[] = [];
+  private done = 0;
+
+  constructor(private readonly lockfile: Lockfile | undefined) {
+    this.byId = new Array<ReachedPackage | undefined>(lockfile?.idLimit ?? 0);
+  }
+
+  add(locked: LockedPackage, parent: Step): void {
+    const uses = this.lockfile?.dependenciesOf(locked) ?? NONE;
+    this.packages.push((this.byId[locked.id] = { name: locked.name, parent, uses, locked }));
+  }
+
+  use(parent: Step): void {
+    const { uses } = parent;
+    for (let index = 0; index < uses.length; index++) {
+      const locked = uses[index] as LockedPackage;
+      if (this.byId[locked.id] !== undefined) continue;
+      if (locked.source === undefined) this.sourceless.push({ locked, parent });
+      else this.add(locked, parent);
+    }
+  }
+
+  /** The packages whose own dependencies have not been followed yet. */
+  takeLevel(): ReachedPackage[] {
+    return this.packages.slice(this.done, (this.done = this.packages.length));
+  }
+}
+
 /** Walks breadth first over manifests and lockfile together, one round of reads for each level. */
 export async function walkReach(
   build: WorkspaceBuild,
@@ -87,35 +122,22 @@ export async function walkReach(
   enabled: Reach['enabled'],
 ): Promise<Reach> {
   const crates = new Map<string, ReachedCrate>();
-  const lockfile = build.lockfile instanceof Lockfile ? build.lockfile : undefined;
-  const packages: ReachedPackage[] = [];
-  const byId = new Array<ReachedPackage | undefined>(lockfile?.idLimit ?? 0);
+  const walk = new PackageWalk(build.lockfile instanceof Lockfile ? build.lockfile : undefined);
   const asked = new Set<string>();
+  const wanted: Wanted[] = [];
   let unpinned = false;
-  let wanted: { edge: PathEdge; parent: Step | undefined }[] = [];
-  let sourceless: { locked: LockedPackage; parent: Step }[] = [];
 
   function want(edges: readonly PathEdge[], parent: Step | undefined): void {
-    for (const edge of edges) {
-      if (asked.has(edge.directory)) continue;
-      asked.add(edge.directory);
-      wanted.push({ edge, parent });
+    for (const { name, directory } of edges) {
+      if (asked.has(directory)) continue;
+      asked.add(directory);
+      wanted.push({ name, directory, parent });
     }
   }
 
-  function add(locked: LockedPackage, parent: Step): void {
-    const uses = lockfile?.dependenciesOf(locked) ?? NONE;
-    packages.push((byId[locked.id] = { name: locked.name, parent, uses, locked }));
-  }
-
-  function use(parent: Step): void {
-    const { uses } = parent;
-    for (let index = 0, count = uses.length; index < count; index++) {
-      const locked = uses[index] as LockedPackage;
-      if (byId[locked.id] !== undefined) continue;
-      if (locked.source === undefined) sourceless.push({ locked, parent });
-      else add(locked, parent);
-    }
+  async function load({ name, directory, parent }: Wanted): Promise<ReachedCrate> {
+    const { folder, crate } = await sourceAt(build, directory);
+    return { name: crate?.name ?? name, parent, uses: NONE, directory, folder, crate };
   }
 
   function expandCrate(step: ReachedCrate): void {
@@ -125,36 +147,20 @@ export async function walkReach(
     crates.set(step.directory, step);
     want(edges.paths, step);
     step.uses = edges.locked;
-    use(step);
+    walk.use(step);
     if (edges.unpinned) want(pathPatches(build), step);
     unpinned ||= edges.unpinned;
   }
 
   want([component], undefined);
-  for (let done = 0; wanted.length > 0 || done < packages.length;) {
-    const level = wanted;
-    const end = packages.length;
-    wanted = [];
-    sourceless = [];
-    const loading = level.map(({ edge }) => sourceAt(build, edge.directory));
-    const loaded = loading.length > 0 ? await Promise.all(loading) : [];
-    level.forEach(({ edge, parent }, index) => {
-      const { directory, folder, crate } = loaded[index] as Source;
-      expandCrate({
-        name: crate?.name ?? edge.name,
-        parent,
-        uses: NONE,
-        directory,
-        folder,
-        crate,
-      });
-    });
-    while (done < end) use(packages[done++] as ReachedPackage);
-    for (const { locked, parent } of sourceless) {
+  for (let level = walk.takeLevel(); level.length + wanted.length > 0; level = walk.takeLevel()) {
+    if (wanted.length > 0) (await Promise.all(wanted.splice(0).map(load))).forEach(expandCrate);
+    level.forEach(walk.use, walk);
+    for (const { locked, parent } of walk.sourceless.splice(0)) {
       const local = await localCrates(build, locked.name);
       if (local.length > 0) want(local, parent);
-      else if (!byId[locked.id]) add(locked, parent);
+      else if (!walk.byId[locked.id]) walk.add(locked, parent);
     }
   }
-  return { build, component, enabled, crates, packages, byId, unpinned };
+  return { build, component, enabled, crates, packages: walk.packages, byId: walk.byId, unpinned };
 }

@@ -43,17 +43,21 @@ function staleVersion({ component, version }: DueComponent): string[] {
 /** The git-ignored paths in what a crate's sources name, which a copy of the commit lacks. */
 async function ignoredInputs(site: Site, { name, options }: Component): Promise<string[]> {
   const { root, prefix, head } = site.repository;
-  const { ignored } = globMatcher({ root: prefix, inputs: [], ignore: options.ignore ?? [] });
-  const paths = (await lastWorkingTree(site.repository)).ignored.filter(
-    (path) => !LITTER.test(path) && !ignored(path),
-  );
+  // A file at the top lies in no folder that could be embedded.
+  const paths = (await lastWorkingTree(site.repository)).ignored
+    .filter((path) => path.includes('/'))
+    .map((path) => path.replace(/\/$/, ''))
+    .filter((path) => !LITTER.test(path));
   if (paths.length === 0) return [];
   const tree = site.trees.at(head);
   const named = await cargoReaderOf(site).namedPaths(tree, name, ruleOptions(options));
   const isIn = (path: string, folder: string): boolean =>
     `${path}/`.startsWith(joinPath(folder, ''));
-  return paths.filter((path) =>
-    named.some((one) => isIn(path, one) || (isIn(one, path) && existsSync(join(root, one)))),
+  const { ignored } = globMatcher({ root: prefix, inputs: [], ignore: options.ignore ?? [] });
+  return paths.filter(
+    (path) =>
+      !ignored(path) &&
+      named.some((one) => isIn(path, one) || (isIn(one, path) && existsSync(join(root, one)))),
   );
 }
 
@@ -94,7 +98,7 @@ async function crateWarnings(
   if (ignored.length > 0) {
     const more = ignored.length > 3 ? ` and ${ignored.length - 3} more` : '';
     warnings.push(
-      `${name} embeds or reads git-ignored files, which a release is built without: ${oneLine(ignored.slice(0, 3).join(', '))}${more}. Commit them, make them in build.rs or a "build" command, or list them in "ignore" if it does not need them.`,
+      `${name} embeds a folder with git-ignored files, which a release is built without: ${oneLine(ignored.slice(0, 3).join(', '))}${more}. Commit them, make them in build.rs or a "build" command, or list them in "ignore" if it does not need them.`,
     );
   }
   return warnings;

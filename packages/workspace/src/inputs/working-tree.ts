@@ -3,7 +3,7 @@ import { type Repository, type UncommittedPath, git, records } from '@orb/git';
 /** How the checkout differs from HEAD. Paths start at the repository's root. */
 export interface WorkingTree {
   readonly uncommitted: readonly UncommittedPath[];
-  /** A folder that is ignored as a whole stands for all that is in it. */
+  /** A folder that is ignored as a whole ends in `/`, and stands for all that is in it. */
   readonly ignored: readonly string[];
 }
 
@@ -12,12 +12,12 @@ const latest = new WeakMap<Repository, Promise<WorkingTree>>();
 
 async function status(root: string): Promise<WorkingTree> {
   const entries = records(await git(root, ['status', ...FLAGS, '--ignored=matching']), '\0').map(
-    (entry) => ({ code: entry.slice(0, 2), path: entry.slice(3).replace(/\/$/, '') }),
+    (entry) => ({ code: entry.slice(0, 2), path: entry.slice(3) }),
   );
   return {
     uncommitted: entries
       .filter(({ code }) => code !== '!!')
-      .map(({ code, path }) => ({ path, tracked: code !== '??' })),
+      .map(({ code, path }) => ({ path: path.replace(/\/$/, ''), tracked: code !== '??' })),
     ignored: entries.filter(({ code }) => code === '!!').map(({ path }) => path),
   };
 }
