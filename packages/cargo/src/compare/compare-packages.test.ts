@@ -142,6 +142,15 @@ describe('an edge between packages that both ends reach', () => {
     );
   });
 
+  it('counts when it moves to a version that only another member had', async () => {
+    const history = start('socket', '"all"', 'both = { version = "1", optional = true }');
+    expect(await history.change({ 'Cargo.lock': graph('socket', []) })).toEqual({});
+    await history.change({ 'Cargo.lock': graph('socket', ['socket 1.0.0']) });
+    expect(await move(history, 'socket')).toEqual({
+      app: ['app → lib → user → socket 1.0.0 to 2.0.0'],
+    });
+  });
+
   it('does not count behind a feature that nothing turns on', async () => {
     expect(await move(start('socket', ''), 'socket')).toEqual({});
   });
