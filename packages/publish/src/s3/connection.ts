@@ -1,5 +1,5 @@
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
-import { ReleaseError, messageOf, oneLine, redact } from '@orb/core';
+import { type Environment, ReleaseError, messageOf, oneLine, redact } from '@orb/core';
 import type { DestinationOptions } from '../destination';
 import { agentFor } from '../network/agents';
 import { Retries } from '../network/retries';
@@ -17,6 +17,17 @@ const ANONYMOUS: S3ClientConfig = {
 interface Session {
   readonly client: S3Client;
   readonly signed: boolean;
+}
+
+/** The SDK's chain reads this process's environment, and a caller of the API may give another. */
+function namedIn(env: Environment): S3ClientConfig {
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
+  const sessionToken = env.AWS_SESSION_TOKEN || undefined;
+  return {
+    profile: env.AWS_PROFILE || undefined,
+    ...(accessKeyId &&
+      secretAccessKey && { credentials: { accessKeyId, secretAccessKey, sessionToken } }),
+  };
 }
 
 /** The signature covers Content-MD5, so hashing the body a second time would prove nothing more. */
@@ -101,6 +112,7 @@ export class Connection {
     return {
       endpoint,
       region,
+      ...namedIn(this.options.env),
       forcePathStyle: endpoint !== undefined,
       // This changes only the region in Amazon's own host name. No `Location` is ever followed.
       followRegionRedirects: region === undefined,
