@@ -53,7 +53,6 @@ export interface DestinationKind<
   /** Takes an address too, since that is options with nothing left out. */
   locate(options: Options, surroundings: Surroundings): Place<Address>;
   /** A lock file can name any host, so credentials go only to one that the user has named too. */
-  trust?(address: Address, configured: readonly Options[], env: Environment): Trust;
-  distrust?(address: Address, configured: readonly Options[], env: Environment): string | undefined;
-  pipeline?(options: Options): PipelineNeeds;
+  trust(address: Address, configured: readonly Options[], env: Environment): Trust;
+  pipeline(options: Options): PipelineNeeds;
 }

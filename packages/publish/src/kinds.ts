@@ -51,13 +51,11 @@ export function trustIn(
   env: Environment,
 ): Trust {
   const sameKind = configured.filter(({ type }) => type === address.type);
-  const kind = kindOf(address);
-  const warning = kind.distrust?.(address, sameKind, env);
-  return kind.trust?.(address, sameKind, env) ?? { sendToken: warning === undefined, warning };
+  return kindOf(address).trust(address, sameKind, env);
 }
 
 export function pipelineNeeds(entry: DestinationEntry): PipelineNeeds {
-  return kindOf(entry).pipeline?.(entry) ?? { jobToken: 'contents' };
+  return kindOf(entry).pipeline(entry);
 }
 
 export interface OpenDestination extends Omit<Place<DestinationAddress>, 'open'> {

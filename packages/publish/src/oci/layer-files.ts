@@ -4,12 +4,14 @@ import {
   RECORD_FILE,
   ReleaseError,
   type ReleaseRecord,
+  SIGNATURE_FILES,
+  checksumDifferences,
   hasCode,
   oneLine,
 } from '@orb/core';
 import { noSuchFile } from '../attempt-errors';
 import type { PublishedRelease } from '../destination';
-import { readRecord } from '../release-files';
+import { checksumFiles, readRecord } from '../release-files';
 import { registryTag } from './names';
 import type { Repository } from './repository';
 
@@ -19,7 +21,7 @@ export class LayerFiles implements PublishedRelease {
 
   constructor(
     private readonly repository: Repository,
-    private readonly tag: string,
+    protected readonly tag: string,
     reference: string,
     readonly layers: readonly FileRecord[],
   ) {
@@ -41,13 +43,7 @@ export class LayerFiles implements PublishedRelease {
     const body = await this.open(RECORD_FILE).catch((error: unknown) => {
       if (!hasCode(error, 'file-missing')) throw error;
     });
-    const record = body && (await readRecord(body, source));
-    if (!record || record.tag === this.tag) return record ?? undefined;
-    throw new ReleaseError(
-      'invalid-document',
-      `${this.location} was moved: it points at the files of ${oneLine(record.tag)}.`,
-      'Point it at the original again, or yank the release. Lock files are not affected.',
-    );
+    return body ? readRecord(body, source) : undefined;
   }
 
   /** Of two layers with one name, the last is what a pull leaves on the disk. */
@@ -55,9 +51,24 @@ export class LayerFiles implements PublishedRelease {
     const layer = this.layers.findLast((file) => file.name === name);
     return layer ? Promise.resolve(layer.sha256) : Promise.reject(noSuchFile(name, this.location));
   }
+}
 
-  statedDigests(): Promise<ReadonlyMap<string, string>> {
-    return Promise.resolve(new Map(this.layers.map(({ name, sha256 }) => [name, sha256])));
+/** A release. Registries let its tag be overwritten, so its layers are held against its record. */
+class PublishedLayers extends LayerFiles {
+  override async record(): Promise<ReleaseRecord | undefined> {
+    const record = await super.record();
+    if (!record) return undefined;
+    const layers = this.layers.filter(({ name }) => ![RECORD_FILE, ...SIGNATURE_FILES].includes(name));
+    const [difference] =
+      record.tag === this.tag
+        ? checksumDifferences([...record.files, ...checksumFiles(record.files)], layers)
+        : [`it points at the files of ${record.tag}`];
+    if (difference === undefined) return record;
+    throw new ReleaseError(
+      'invalid-document',
+      `The registry's tag ${this.location} was moved: ${oneLine(difference, 500)}.`,
+      'Point it at the original again, or yank the release. Lock files are not affected.',
+    );
   }
 }
 
@@ -67,5 +78,5 @@ export async function publishedIn(
 ): Promise<LayerFiles | undefined> {
   const reference = registryTag(tag);
   const manifest = await repository.manifest(reference);
-  return manifest && new LayerFiles(repository, tag, reference, manifest.files);
+  return manifest && new PublishedLayers(repository, tag, reference, manifest.files);
 }

@@ -19,6 +19,12 @@ interface Session {
   readonly signed: boolean;
 }
 
+/** The SDK warns that its later versions need a newer Node, but the one in the bundle stays. */
+function newClient(config: S3ClientConfig): S3Client {
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+  return new S3Client(config);
+}
+
 /** The SDK's chain reads this process's environment, and a caller of the API may give another. */
 function namedIn(env: Environment): S3ClientConfig {
   const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
@@ -93,13 +99,13 @@ export class Connection {
 
   private async connect(): Promise<Session> {
     const config = this.config();
-    let client = new S3Client(config);
+    let client = newClient(config);
     config.region = await client.config.region().catch(() => DEFAULT_REGION);
-    if (!this.address.region) client = new S3Client(config);
+    if (!this.address.region) client = newClient(config);
     const signed = this.options.sendToken !== false && (await this.findCredentials(client));
     if (signed) signByMd5(client);
     // A public bucket can be read without credentials.
-    return { client: signed ? client : new S3Client({ ...config, ...ANONYMOUS }), signed };
+    return { client: signed ? client : newClient({ ...config, ...ANONYMOUS }), signed };
   }
 
   private config(): S3ClientConfig {
