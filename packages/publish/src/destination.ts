@@ -60,11 +60,11 @@ export interface Destination {
   /** Stores the files unseen and checks what arrived. A failure withdraws the attempt. */
   prepare(content: ReleaseContent): Promise<PreparedRelease>;
   /** The attempts that this tool made here, on any machine, whole or not. */
-  prepared(components?: readonly string[]): Promise<PreparedRelease[]>;
+  prepared(components: readonly string[]): Promise<PreparedRelease[]>;
   /** Never cached. */
   published(tag: string): Promise<PublishedRelease | undefined>;
   /** For the audit: the tags of published releases, as far as the host lists them. */
-  publishedTags(components?: readonly string[]): Promise<string[]>;
+  publishedTags(components: readonly string[]): Promise<string[]>;
   /** Set where files are stored under their digests: reads one, whatever the tag now points at. */
   openByDigest?(tag: string, file: FileRecord): Promise<Readable>;
 

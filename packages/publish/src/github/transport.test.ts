@@ -46,7 +46,7 @@ describe('the token', () => {
     const content = await sampleRelease();
     expect((await failureOf(destination.prepare(content))).code).toBe('github-foreign-host');
     for (let n = 0; n < 101; n++) github.addRelease(`old/v0.0.${n}`);
-    expect((await failureOf(destination.prepared())).code).toBe('github-foreign-host');
+    expect((await failureOf(destination.publishedTags())).code).toBe('github-foreign-host');
     const effect = { status: 307, headers: { location: other.apiUrl } };
     github.faults.add({ on: 'createRelease', effect });
     expect((await failureOf(destination.prepare(content))).code).toBe('github-bad-reply');

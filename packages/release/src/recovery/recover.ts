@@ -1,2 +1,0 @@
-export { sweepAttempts } from './attempts';
-export { copyRelease, finishTag } from './finish-tag';
