@@ -17,6 +17,8 @@ export interface Reporter {
   output(text: string): void;
   progress(label: string, totalBytes: number): Progress;
   working?(label: string): Work;
+  /** Keeps the terminal still during work that may ask for a passphrase or a password. */
+  quietly?<T>(work: () => Promise<T>): Promise<T>;
   /** The reporter for one component's work, where several are under way at once. */
   about?(component: string): Reporter;
   /** Hears, on such a reporter, the component's entry of the report as soon as it is final. */
@@ -29,4 +31,8 @@ export function reportingOn<T extends { readonly reporter: Reporter }>(
   component: string,
 ): T {
   return { ...context, reporter: context.reporter.about?.(component) ?? context.reporter };
+}
+
+export function mayPrompt<T>(reporter: Reporter, work: () => Promise<T>): Promise<T> {
+  return reporter.quietly?.(work) ?? work();
 }

@@ -9,6 +9,7 @@ import {
   checksumLine,
   formatTagMessage,
   formatVersion,
+  mayPrompt,
   requireTag,
 } from '@orb/core';
 import type { Artifact } from '@orb/disk';
@@ -54,7 +55,9 @@ async function signChecksums(
   { repository, gitConfig, reporter }: Clone,
   artifacts: readonly Artifact[],
 ): Promise<TagMessage['signature']> {
-  const signed = await signText(repository, gitConfig, artifacts.map(checksumLine).join(''));
+  const signed = await mayPrompt(reporter, () =>
+    signText(repository, gitConfig, artifacts.map(checksumLine).join('')),
+  );
   const name = signed && SIGNATURE_OF_SUMS[signed.format];
   if (
     signed &&
@@ -113,12 +116,9 @@ export async function seal(
     files: artifacts,
   };
   const text = formatTagMessage(planned.tag, message);
-  const id = await writeTagObject(workspace.repository, {
-    name: planned.tag,
-    commit,
-    message: text,
-    sign,
-  });
+  const id = await mayPrompt(workspace.reporter, () =>
+    writeTagObject(workspace.repository, { name: planned.tag, commit, message: text, sign }),
+  );
   const tag = { ...requireTag(planned.tag), id, commit };
   return { tag, content: releaseContent(tag, message, artifacts) };
 }
