@@ -39,8 +39,6 @@ export interface Plan extends PlanRequest {
   readonly skipped: readonly SkippedComponent[];
 }
 
-const REWRITTEN = 'whose commit is on no release branch any more';
-
 function refusal(component: string, version: Version, newer: LackedRelease): SkippedComponent {
   const error = new ReleaseError(
     'no-room',
@@ -53,7 +51,7 @@ function refusal(component: string, version: Version, newer: LackedRelease): Ski
 /** Why a job that runs late must leave a component alone. */
 function lateness({ supersededBy, behind }: ComponentFacts): string | undefined {
   if (supersededBy) return `already released from a later commit, as ${supersededBy}`;
-  return behind && `behind ${behind.branch}, and without its release ${behind.tag}`;
+  return behind && `behind ${behind.branch}, and without the release ${behind.tag}`;
 }
 
 /** The newest stable release of the orb release, where `version` takes its place without holding it. */
@@ -80,7 +78,7 @@ export function nextRelease(facts: ComponentFacts, request: PlanRequest): Planne
   const remarks = [
     baseline &&
       baseline.position === undefined &&
-      `compared with ${baseline.name}, ${REWRITTEN}, since users still have it`,
+      `compared with ${baseline.name}, which users have although this branch's history has lost its commit`,
     remark,
     passed && `it outranks ${passed.name}, which this commit does not contain`,
   ].filter((text) => typeof text === 'string');
@@ -105,7 +103,7 @@ export function planComponent(
     // Repeating the command that made the baseline is no mistake; another bad version is.
     if (request.releaseAs && request.releaseAs !== formatVersion(baseline.version))
       chooseVersion(facts, request);
-    const where = baseline.position === undefined ? `, ${REWRITTEN}` : '';
+    const where = baseline.position === undefined ? ', whose commit this branch does not have' : '';
     return { component, reason: `unchanged since ${baseline.name}${where}` };
   }
   const automatic = !request.force && !request.releaseAs && !request.prerelease;

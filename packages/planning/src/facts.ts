@@ -3,6 +3,7 @@ import type { PlacedRef, ReleaseHistory, Workspace } from '@orb/workspace';
 import { standingReader } from './history/standing';
 import { rulesSince } from './watched-inputs';
 
+export { standingReader } from './history/standing';
 export { checkFormerNames } from './history/rename-hints';
 
 export interface Facts extends ComponentFacts {

@@ -87,7 +87,7 @@ export async function makePlan(
     if (refusal) warnings.push(`${refusal.message} ${refusal.remedy}`);
   const remote = remoteOf(workspace);
   const rewritten = facts.find(
-    ({ baseline }) => baseline && baseline.position === undefined,
+    ({ baseline, changes }) => baseline && baseline.position === undefined && changes.length > 0,
   )?.baseline;
   if (rewritten && remote && !history.official) {
     warnings.push(

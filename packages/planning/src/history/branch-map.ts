@@ -81,27 +81,18 @@ export class BranchMap {
   }
 
   contains(commit: string, earlier: string): boolean {
-    if (commit === earlier) return true;
-    if (earlier === this.head) return this.forkPoints(commit).includes(earlier);
-    const skipped = this.ofHead.has(earlier) ? undefined : this.ofHead;
-    return ancestry(this.graph, [commit], skipped).has(earlier);
+    return ancestry(this.graph, [commit]).has(earlier);
+  }
+
+  /** Whether a commit that HEAD lacks comes after it. */
+  containsHead(commit: string): boolean {
+    const beyond = ancestry(this.graph, [commit], this.ofHead);
+    return [...beyond].some((one) => this.graph.get(one)?.includes(this.head));
   }
 
   /** Whether a commit left the trunk later than HEAD did, and so is newer code. */
   leftTrunkLater(commit: string): boolean {
     return [...ancestry(this.graph, [commit], this.ofHead)].some((one) => this.isOnTrunk(one));
-  }
-
-  /** Whether a commit shares with HEAD some work that the trunk lacks. */
-  sharesBranchWork(commit: string): boolean {
-    return this.trunks.length > 0 && this.forkPoints(commit).some((one) => !this.isOnTrunk(one));
-  }
-
-  /** The commits of HEAD's history at which another commit's history leaves it. */
-  private forkPoints(commit: string): string[] {
-    return [...ancestry(this.graph, [commit], this.ofHead)]
-      .flatMap((one) => this.graph.get(one) ?? [])
-      .filter((parent) => this.ofHead.has(parent));
   }
 
   private holds(names: readonly string[], commit: string): boolean {

@@ -1,23 +1,33 @@
-import {
-  type ComponentFacts,
-  type LackedRelease,
-  type PlacedTag,
-  compareNumbers,
-  comparePlaced,
-  highest,
-} from '@orb/core';
+import { type PlacedTag, comparePlaced, highest } from '@orb/core';
 import type { BranchMap } from './branch-map';
 
-/** One component's stable releases that HEAD does not contain, and what they are judged by. */
-export interface Outside<T extends PlacedTag> {
+/** What a component's releases are judged by. */
+export interface Viewpoint {
   readonly map: BranchMap;
   readonly orbRelease: string | null;
+  /** The release in HEAD's history that it would be compared with. */
+  readonly contained: PlacedTag | undefined;
+}
+
+/** One component's stable releases that HEAD does not contain. */
+export interface Outside<T extends PlacedTag> extends Viewpoint {
   readonly conventional: boolean;
-  /** The stable release that HEAD would be compared with, were these not there. */
-  readonly contained: T | undefined;
   readonly tags: readonly T[];
-  /** Those of `tags` whose commit has left the branch that it was released from. */
+  /** Those that no release in HEAD's history outranks, among all or for this orb release. */
+  readonly current: readonly T[];
+  /** Those of `current` whose commit has left the branch that it was released from. */
   readonly rewritten: readonly T[];
+}
+
+export interface Placement<T> {
+  /** A rewritten release that HEAD takes the place of. */
+  readonly replaces: T | undefined;
+  /** The releases of newer code that HEAD lacks, where it is off the trunk. */
+  readonly lacks: readonly T[];
+  /** Made from a later commit than HEAD, so that HEAD has nothing left to release. */
+  readonly later: T | undefined;
+  /** On HEAD's branch, though not made from HEAD: one of the two was merged in. */
+  readonly beside: T | undefined;
 }
 
 export function isAbove(tag: PlacedTag, other: PlacedTag | undefined): boolean {
@@ -26,7 +36,7 @@ export function isAbove(tag: PlacedTag, other: PlacedTag | undefined): boolean {
 
 /** Whether users of this orb release have `tag` in place of what HEAD contains. */
 export function isWhatUsersHave(
-  { map, orbRelease, contained }: Pick<Outside<PlacedTag>, 'map' | 'orbRelease' | 'contained'>,
+  { map, orbRelease, contained }: Viewpoint,
   tag: PlacedTag,
 ): boolean {
   if (!isAbove(tag, contained)) return false;
@@ -35,83 +45,59 @@ export function isWhatUsersHave(
   return contained.orbRelease !== orbRelease && map.contains(tag.commit, contained.commit);
 }
 
-/** Whether a rewritten release was made from HEAD's branch. In doubt it is the trunk's. */
-function wasMadeHere<T extends PlacedTag>(outside: Outside<T>, tag: T): boolean {
-  const { map, contained, conventional, orbRelease } = outside;
-  const ofTrunk = outside.tags.filter(({ commit }) => map.isOnTrunk(commit));
-  if (map.onTrunk && !ofTrunk.some((other) => isAbove(other, contained))) return true;
-  if (map.leftTrunkLater(tag.commit)) return false;
-  if (map.sharesBranchWork(tag.commit)) return true;
-  // Both left the trunk at one commit, so only its number can tell.
-  const { major, minor } = tag.version;
-  if (tag.orbRelease !== orbRelease) return false;
-  if (major !== contained?.version.major || minor !== contained.version.minor) return false;
-  return ofTrunk.some(
-    (other) =>
-      isAbove(tag, other) ||
-      (major + minor > 0 && (!conventional || other.orbRelease === orbRelease)),
-  );
-}
-
-export interface Placement<T> extends Pick<ComponentFacts, 'supersededBy' | 'behind'> {
-  /** A rewritten release that HEAD takes the place of. */
-  readonly replaces: T | undefined;
-  /** The releases of newer code that HEAD lacks, where it is off the trunk. */
-  readonly lacks: readonly (T & Pick<LackedRelease, 'containsHead'>)[];
-}
-
-export function placeReleases<T extends PlacedTag>(
+/**
+ * Whether a release is a fix to the line that HEAD is on. The trunk's history may have been
+ * rewritten, so that it is not on the trunk proves nothing: its number must be no trunk's number.
+ */
+function isFixToThisLine<T extends PlacedTag>(
   outside: Outside<T>,
-  head: string,
-): Placement<T> {
-  const { map, tags, contained, orbRelease } = outside;
-  const newest = (some: readonly T[]): T | undefined => highest(some, comparePlaced);
-  const above = tags.filter((tag) => isAbove(tag, contained));
-  const ahead = newest(above.filter(({ commit }) => map.isOnOwnBranch(commit)));
-  const own = outside.rewritten.filter(
-    (tag) => isAbove(tag, contained) && wasMadeHere(outside, tag),
-  );
-  const replaces = own
-    .filter((tag) => isAbove(tag, ahead))
-    .sort((a, b) => comparePlaced(b, a))
-    .find((tag) => isWhatUsersHave(outside, tag));
+  ofTrunk: readonly T[],
+  tag: T,
+): boolean {
+  const { map, contained, conventional } = outside;
+  const { major, minor } = tag.version;
+  if (major !== contained?.version.major || minor !== contained.version.minor) return false;
+  const trunkPatches = conventional || major + minor === 0;
+  // A patch is also harmless where the trunk has a higher line for the same orb release.
+  const passes = (other: T): boolean =>
+    isAbove(tag, other) ||
+    !trunkPatches ||
+    (major + minor > 0 && other.orbRelease === tag.orbRelease);
+  return ofTrunk.some(passes) && !map.leftTrunkLater(tag.commit);
+}
 
-  const isNewerCode = (tag: T): boolean => {
-    if (map.isOnTrunk(tag.commit)) return !map.onTrunk || isAbove(tag, contained);
-    if (outside.rewritten.includes(tag)) return isAbove(tag, contained) && !own.includes(tag);
-    return (
-      map.isOnReleaseBranch(tag.commit) &&
+export function placeReleases<T extends PlacedTag>(outside: Outside<T>): Placement<T> {
+  const { map, tags, current, contained, orbRelease } = outside;
+  const newestFirst = (some: readonly T[]): T[] => some.toSorted((a, b) => comparePlaced(b, a));
+  const ofTrunk = tags.filter(({ commit }) => map.isOnTrunk(commit));
+  // Of several branches that a glob makes the trunk, those that lack nothing newer are the trunk.
+  const offTrunk = !map.onTrunk || ofTrunk.some((tag) => current.includes(tag));
+  const ahead = highest(
+    current.filter(({ commit }) => map.isOnOwnBranch(commit)),
+    comparePlaced,
+  );
+  const inDoubt = current.filter(
+    (tag) =>
+      offTrunk &&
+      !map.isOnTrunk(tag.commit) &&
       !map.isOnOwnBranch(tag.commit) &&
-      map.leftTrunkLater(tag.commit)
-    );
-  };
-  const lacks = tags.filter(isNewerCode).map((tag) => ({
-    ...tag,
-    containsHead: map.isOnReleaseBranch(tag.commit) && map.contains(tag.commit, head),
-  }));
-
-  const supersedes = (tag: T): boolean =>
-    map.isOnReleaseBranch(tag.commit) &&
-    (lacks.length === 0 ||
-      map.isOnOwnBranch(tag.commit) ||
-      (map.headWasTrunk && tag.orbRelease === orbRelease)) &&
-    map.contains(tag.commit, head);
-  // A commit that was merged in lacks what its branch released beside it, under any number.
-  const beside = newest(
-    tags.filter(
-      (tag) =>
-        map.landed &&
-        map.isOnOwnBranch(tag.commit) &&
-        (tag.orbRelease === orbRelease ||
-          !contained ||
-          compareNumbers(tag.version, contained.version) > 0),
-    ),
+      !isFixToThisLine(outside, ofTrunk, tag),
   );
+  const lacks = offTrunk ? [...ofTrunk, ...inDoubt] : [];
+
+  const wasMadeHere = (tag: T): boolean =>
+    !offTrunk || (tag.orbRelease === orbRelease && !inDoubt.includes(tag));
+  const supersedes = (tag: T): boolean =>
+    lacks.length === 0
+      ? map.isOnReleaseBranch(tag.commit)
+      : map.isOnOwnBranch(tag.commit) ||
+        (tag.orbRelease === orbRelease && map.isOnTrunk(tag.commit) && map.headWasTrunk);
   return {
-    replaces,
+    replaces: newestFirst(outside.rewritten).find(
+      (tag) => isAbove(tag, ahead) && wasMadeHere(tag) && isWhatUsersHave(outside, tag),
+    ),
     lacks,
-    supersededBy: above.toSorted((a, b) => comparePlaced(b, a)).find(supersedes)?.name,
-    behind:
-      beside && map.branch !== undefined ? { branch: map.branch, tag: beside.name } : undefined,
+    later: newestFirst(current).find((tag) => supersedes(tag) && map.containsHead(tag.commit)),
+    beside: map.landed ? ahead : undefined,
   };
 }

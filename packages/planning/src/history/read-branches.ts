@@ -1,5 +1,3 @@
-import { CLAIM_REFS } from '@orb/core';
-import { commitGraph } from '@orb/git';
 import {
   type BranchTips,
   type Clone,
@@ -8,7 +6,6 @@ import {
   branchTips,
   ciBranch,
   isReleaseBranch,
-  releaseTags,
   remoteOf,
   syncBranches,
   trunkMatcher,
@@ -33,12 +30,8 @@ async function mapOf(
   history: ReleaseHistory,
   tips: BranchTips,
 ): Promise<BranchMap> {
-  const { root, head, branch } = clone.repository;
-  const tagged = releaseTags(history.refs).map(({ commit }) => commit);
-  const claimed = releaseTags(history.refs, CLAIM_REFS).map(({ commit }) => commit);
-  const graph = await commitGraph(root, [
-    ...new Set([head, ...tips.values(), ...tagged, ...claimed]),
-  ]);
+  const { head, branch } = clone.repository;
+  const graph = await history.graph([head, ...tips.values()]);
   const isRelease = (name: string): boolean => isReleaseBranch(clone, name);
   const named = branch !== undefined && isRelease(branch) ? branch : ciBranch(clone.env);
   const complete = history.official !== undefined || remoteOf(clone) === undefined;

@@ -6,7 +6,6 @@ import {
   compareNumbers,
   comparePlaced,
   findBaseline,
-  highest,
   isStable,
 } from '@orb/core';
 import {
@@ -73,24 +72,24 @@ async function isLikeHead(
   return (await rules.compare(trees.at(commit), trees.at(repository.head))).length === 0;
 }
 
-/** The newest release outside the release branches, if HEAD is that release under another id. */
+/** The newest release that has HEAD's inputs, of those that neither this branch nor the trunk holds. */
 async function findTwin(
   subject: Subject,
   map: BranchMap,
-  candidates: readonly PlacedRef[],
+  tags: readonly PlacedRef[],
   contained: PlacedRef | undefined,
 ): Promise<PlacedRef | undefined> {
   const { orbRelease } = subject;
-  const newest = highest(
-    candidates.filter(
-      (tag) =>
-        isAbove(tag, contained) &&
-        !map.isOnReleaseBranch(tag.commit) &&
-        (tag.orbRelease === orbRelease || contained?.orbRelease !== orbRelease),
-    ),
-    comparePlaced,
+  const candidates = tags.filter(
+    (tag) =>
+      isAbove(tag, contained) &&
+      !map.isOnOwnBranch(tag.commit) &&
+      !map.isOnTrunk(tag.commit) &&
+      (tag.orbRelease === orbRelease || contained?.orbRelease !== orbRelease),
   );
-  return newest && (await isLikeHead(subject, newest)) ? newest : undefined;
+  for (const tag of candidates.sort(comparePlaced).reverse())
+    if (await isLikeHead(subject, tag)) return tag;
+  return undefined;
 }
 
 /** A rewritten prerelease is replaced only where the next one will outrank it. */
@@ -111,46 +110,68 @@ async function channelBaseline(
   return (await findTwin(subject, map, [tried], contained)) ?? contained;
 }
 
+/** Those of the releases that none in HEAD's history outranks, among all or for this orb release. */
+function stillCurrent(
+  { orbRelease }: Subject,
+  plain: Standing,
+  { outside, rival }: Doubts,
+): PlacedRef[] {
+  const own = findBaseline(
+    plain.tags.filter((tag) => tag.orbRelease === orbRelease),
+    null,
+  );
+  return outside.filter(
+    (tag) =>
+      isAbove(tag, rival ?? plain.stableBaseline) ||
+      (tag.orbRelease === orbRelease && isAbove(tag, own)),
+  );
+}
+
 export async function settleDoubts(
   subject: Subject,
   plain: Standing,
-  { outside, deleted, tried, rival }: Doubts,
+  doubts: Doubts,
 ): Promise<Standing> {
   const { clone, history, component, orbRelease, prerelease } = subject;
+  const { outside, deleted, tried, rival } = doubts;
+  const current = stillCurrent(subject, plain, doubts);
+  const placed = [...current, ...(tried ? [tried] : [])].map(({ commit }) => commit);
+  const map = await readBranches(clone, history, placed);
   const newest = plain.stableBaseline;
-  const above = outside.filter((tag) => isAbove(tag, rival ?? newest));
-  const map = await readBranches(
-    clone,
-    history,
-    [...above, ...(tried ? [tried] : [])].map(({ commit }) => commit),
-  );
   const contained = rival && newest && !map.contains(newest.commit, rival.commit) ? rival : newest;
 
-  const gone = await Promise.all(above.map((tag) => isRewritten(subject, map, tag)));
+  const gone = await Promise.all(current.map((tag) => isRewritten(subject, map, tag)));
   // A claim does not say which orb release it was for, so it may have been this one.
   const untagged = deleted
     .filter(({ commit }) => map.isOnTrunk(commit))
     .map((claim) => ({ ...claim, orbRelease, position: undefined }));
-  const { replaces, lacks, supersededBy, behind } = placeReleases(
-    {
-      map,
-      orbRelease,
-      conventional: component.options.versioning === 'conventional',
-      contained,
-      tags: [...outside, ...untagged],
-      rewritten: above.filter((_, index) => gone[index]),
-    },
-    clone.repository.head,
-  );
-  const twin = await findTwin(subject, map, above, replaces ?? contained);
+  const { replaces, lacks, later, beside } = placeReleases({
+    map,
+    orbRelease,
+    contained,
+    conventional: component.options.versioning === 'conventional',
+    tags: [...outside, ...untagged],
+    current,
+    rewritten: current.filter((_, index) => gone[index]),
+  });
+  const twin = await findTwin(subject, map, current, replaces ?? contained);
   const stableBaseline = twin ?? replaces ?? contained;
   const lacked = lacks
-    .filter(({ name }) => name !== twin?.name)
-    .map((tag) => ({ ...tag, yanked: yankReason(clone, tag.name) !== null }));
-  const { branch = 'HEAD', tip } = map;
-  // From an older commit, a late job would look like a reset.
-  const late = replaces && map.landed && !(await isLikeHead(subject, replaces, tip));
+    .filter((tag) => tag !== twin)
+    .map((tag) => ({
+      ...tag,
+      yanked: yankReason(clone, tag.name) !== null,
+      containsHead:
+        current.includes(tag) && map.isOnTrunk(tag.commit) && map.containsHead(tag.commit),
+    }));
 
+  // A late job looks like a reset, so only what the branch holds now may outrank what it lacks.
+  const outranked =
+    replaces ?? current.find((tag) => tag.orbRelease === orbRelease && !lacks.includes(tag));
+  const late = outranked && map.landed && !(await isLikeHead(subject, outranked, map.tip));
+  const missed = beside ?? (late ? outranked : undefined);
+
+  const { branch = 'HEAD' } = map;
   const onChannel = findBaseline(
     plain.tags.filter(({ version }) => !isStable(version)),
     prerelease,
@@ -160,8 +181,8 @@ export async function settleDoubts(
     ...plain,
     baseline: await channelBaseline(subject, map, tried, reached, lacked.length > 0),
     stableBaseline,
-    supersededBy,
-    behind: behind ?? (late ? { branch, tag: replaces.name } : undefined),
+    supersededBy: later?.name,
+    behind: missed && { branch, tag: missed.name },
     offTrunk: lacked.length > 0 ? { branch, lacks: lacked } : undefined,
   };
 }

@@ -9,7 +9,7 @@ import {
   releaseTags,
   remoteOf,
 } from '@orb/workspace';
-import type { Run } from '../run';
+import type { Due, Run } from '../run';
 import { checkPushUrl } from './check-push-url';
 
 async function checkBranch(workspace: Workspace, { official }: Synced): Promise<void> {
@@ -38,6 +38,7 @@ async function checkBranch(workspace: Workspace, { official }: Synced): Promise<
 export async function checkReadiness(
   { workspace, request, sign, push, destinations }: Run,
   synced: Synced,
+  due: readonly Due[],
 ): Promise<void> {
   const { repository } = workspace;
   if (!request.prerelease) await checkBranch(workspace, synced);
@@ -55,7 +56,8 @@ export async function checkReadiness(
   const remote = remoteOf(workspace);
   if (remote) await checkPushAccess(repository.root, remote, repository.head);
   await checkPushUrl(workspace);
-  for (const { store } of destinations) await store.checkAccess();
+  const names = due.map(({ component }) => component.name);
+  for (const { store } of destinations) await store.checkAccess(names);
 }
 
 /** Refuses to plan from a tag on which this clone and the remote disagree. */

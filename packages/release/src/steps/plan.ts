@@ -102,8 +102,7 @@ export async function planOne(
     const baseline = state.history
       .tagsOf(parseTag(previousTag ?? '')?.component ?? '')
       .find(({ name }) => name === previousTag);
-    const due = { component, planned: decision, base: baseline?.commit, baseline };
-    return due;
+    return { component, planned: decision, baseline };
   }
   requireNotRefused(decision);
   // A new version is the way out for a release without files, but "unchanged" would be a lie.
@@ -137,7 +136,7 @@ export async function checkAndPlan(run: Run, state: CaughtUp): Promise<Due[]> {
 
     for (const warning of await dueWarnings(run.workspace, state.history, run.catalog, due))
       run.workspace.reporter.warn(warning);
-    if (due.length > 0) await checkReadiness(run, state.synced);
+    if (due.length > 0) await checkReadiness(run, state.synced, due);
     return due;
   } catch (error) {
     // A bare refusal says that nothing happened, which is untrue once recovery has had results.

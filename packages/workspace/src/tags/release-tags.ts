@@ -12,6 +12,7 @@ import {
   type ObjectText,
   type Ref,
   type Refs,
+  commitGraph,
   listCommits,
   localRefs,
   parseObjectText,
@@ -44,6 +45,8 @@ export interface ReleaseHistory {
   readonly components: readonly string[];
   tagsOf(component: string): PlacedRef[];
   claimsOf(component: string): TagRef[];
+  /** Each commit that these commits, a tag or a claim reaches, with its parents. */
+  graph(tips: readonly string[]): Promise<ReadonlyMap<string, readonly string[]>>;
 }
 
 export async function readHistory(
@@ -69,6 +72,10 @@ export async function readHistory(
     components: [...tags.keys()].sort(),
     tagsOf: (component) => tags.get(component) ?? [],
     claimsOf: (component) => claims.get(component) ?? [],
+    graph(tips) {
+      const released = [...placed, ...[...claims.values()].flat()].map(({ commit }) => commit);
+      return commitGraph(repository.root, [...new Set([...tips, ...released])]);
+    },
   };
 }
 
