@@ -111,7 +111,7 @@ export class ModelHistory {
     const asked = commits
       .filter((id) => !released.includes(id))
       .map((id) => this.commits.get(id)?.step);
-    const step = (['major', 'minor'] as const).find((one) => asked.includes(one)) ?? 'patch';
+    const step: Step = (['major', 'minor'] as const).find((one) => asked.includes(one)) ?? 'patch';
     const facts = {
       ...standing,
       name: 'app',

@@ -1,5 +1,6 @@
 const FENCE = /^\s{0,8}(`{3,20}(?!.*`)|~{3,20})/;
-const TAGS = /<(\/?)(?:details|blockquote|pre)\b|(<!--)|-->/gi;
+const TAGS = /<\/?(details|blockquote|pre)\b|<!--|-->/gi;
+const MAX_DEPTH = 100;
 
 /** A fence that is never closed is more likely an underline, or a compiler's `~~~`. */
 function outsideFences(lines: readonly string[]): string[] {
@@ -24,15 +25,18 @@ function outsideFences(lines: readonly string[]): string[] {
  */
 function outsideHtml(lines: readonly string[]): string[] {
   const kept: string[] = [];
-  const open: { at: number; startsLine: boolean }[] = [];
+  const open: { name: string; at: number; startsLine: boolean }[] = [];
   for (const line of lines) {
     const at = kept.push(line) - 1;
-    for (const { 1: slash, 2: comment, index } of line.matchAll(TAGS)) {
-      if (slash === '' || comment) {
-        open.push({ at, startsLine: index < 8 && line.slice(0, index).trim() === '' });
+    for (const { 0: tag, 1: element = 'comment', index } of line.matchAll(TAGS)) {
+      const name = element.toLowerCase();
+      if (tag !== '-->' && tag[1] !== '/') {
+        if (open.length < MAX_DEPTH)
+          open.push({ name, at, startsLine: index < 8 && line.slice(0, index).trim() === '' });
         continue;
       }
-      const block = open.pop();
+      const depth = open.findLastIndex((block) => block.name === name);
+      const [block] = depth < 0 ? [] : open.splice(depth);
       if (block) kept.length = Math.min(kept.length, block.at + (block.startsLine ? 0 : 1));
     }
   }

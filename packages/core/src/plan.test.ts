@@ -59,6 +59,23 @@ describe('the next version', () => {
     expect(plan(facts(['1.2.3'], '1.2.3', { step })).version).toBe(version);
   });
 
+  test.each([
+    ['0.3.1', 'major', '0.4.0'],
+    ['0.3.1', 'minor', '0.3.2'],
+    ['0.0.3', 'major', '0.0.4'],
+    ['1.3.1', 'major', '2.0.0'],
+  ])('with stayBelowOne, after %s a %s step gives %s', (last, step, version) => {
+    expect(plan(facts([last], '0.0.0', { step, stayBelowOne: true })).version).toBe(version);
+  });
+
+  test('under conventional versioning, follows only the prereleases that HEAD contains', () => {
+    const known = (beta) =>
+      facts(['1.2.3', beta], '0.0.0', { step: 'patch', claimed: [parseVersion('2.0.0-beta.0')] });
+    expect(plan(known('2.0.0-beta.0')).version).toBe('2.0.0');
+    expect(plan(known('~2.0.0-beta.0')).version).toBe('1.2.4');
+    expect(plan(known('~2.0.0-beta.0'), { prerelease: 'beta' }).version).toBe('1.2.4-beta.0');
+  });
+
   test('passes over a version whose tag was deleted', () => {
     expect(plan(facts(['0.0.1'], '0.0.0', { claimed: [parseVersion('0.0.2')] })).version).toBe(
       '0.0.3',

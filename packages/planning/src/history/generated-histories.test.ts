@@ -174,7 +174,7 @@ test.each([
       if (options.stayBelowOne)
         expect(play.model.tags.filter(({ version }) => version.major > 0)).toEqual([]);
     });
-    await fc.assert(property, { seed: 11, numRuns: Number(process.env.RUNS ?? 1000) });
+    await fc.assert(property, { seed: 11, numRuns: 1500 });
     expect([...seen]).toEqual(
       expect.arrayContaining(['released', 'unchanged', 'already', 'behind', 'compared']),
     );

@@ -47,23 +47,19 @@ export function isWhatUsersHave(
 
 /**
  * Whether a release is a fix to the line that HEAD is on. The trunk's history may have been
- * rewritten, so that it is not on the trunk proves nothing: its number must be no trunk's number.
+ * rewritten, so that it is not on the trunk proves nothing: its number has to tell.
  */
-function isFixToThisLine<T extends PlacedTag>(
-  outside: Outside<T>,
-  ofTrunk: readonly T[],
-  tag: T,
-): boolean {
+function isFixToThisLine(outside: Outside<PlacedTag>, tag: PlacedTag): boolean {
   const { map, contained, conventional } = outside;
-  const { major, minor } = tag.version;
-  if (major !== contained?.version.major || minor !== contained.version.minor) return false;
-  const trunkPatches = conventional || major + minor === 0;
-  // A patch is also harmless where the trunk has a higher line for the same orb release.
-  const passes = (other: T): boolean =>
-    isAbove(tag, other) ||
-    !trunkPatches ||
-    (major + minor > 0 && other.orbRelease === tag.orbRelease);
-  return ofTrunk.some(passes) && !map.leftTrunkLater(tag.commit);
+  const isOnLine = ({ version }: PlacedTag): boolean =>
+    version.major === contained?.version.major && version.minor === contained.version.minor;
+  const trunkTakesPatches = conventional || tag.version.major + tag.version.minor === 0;
+  // It went past a release of the trunk, or stayed below a higher line.
+  const shows = (other: PlacedTag): boolean =>
+    isAbove(tag, other)
+      ? map.isOnTrunk(other.commit)
+      : !isOnLine(other) && (!trunkTakesPatches || other.orbRelease === tag.orbRelease);
+  return isOnLine(tag) && outside.tags.some(shows) && !map.leftTrunkLater(tag.commit);
 }
 
 export function placeReleases<T extends PlacedTag>(outside: Outside<T>): Placement<T> {
@@ -81,7 +77,7 @@ export function placeReleases<T extends PlacedTag>(outside: Outside<T>): Placeme
       offTrunk &&
       !map.isOnTrunk(tag.commit) &&
       !map.isOnOwnBranch(tag.commit) &&
-      !isFixToThisLine(outside, ofTrunk, tag),
+      !isFixToThisLine(outside, tag),
   );
   const lacks = offTrunk ? [...ofTrunk, ...inDoubt] : [];
 

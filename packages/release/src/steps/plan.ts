@@ -74,8 +74,7 @@ async function decide(
   // The interrupted run that this one repeats has already used its --force.
   const force = request.force && !justFinished.some((tag) => tag.position === 0);
   const now = { ...request, force };
-  const history = { ...state.history, official: state.synced.official };
-  const facts = await factsReader(workspace, history, now)(component);
+  const facts = await factsReader(workspace, state.history, now)(component);
   try {
     const decision = planComponent(facts, now);
     if (fixed) requireSameRelease(fixed, decision);

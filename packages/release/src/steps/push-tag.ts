@@ -98,7 +98,7 @@ function notPushed(tag: TagRef, results: readonly PushResult[]): ReleaseError {
     return new ReleaseError(
       'push-refused',
       `GitHub refused the tag ${tag.name}, because the workflow files at its commit are no longer those of a branch's tip, and this token may not write workflows: ${ruled.detail}`,
-      'No version was used. Release from the branch\'s newest commit, as the run for that commit does, or use a GitHub App\'s token that has "workflows: write".',
+      'No version was used. Release from the branch\'s newest commit, as the run for that commit does, or use a GitHub App\'s token that has "workflows: write" (docs/ci.md#a-github-app).',
     );
   }
   const last = results.at(-1);
