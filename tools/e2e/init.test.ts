@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
 import { generate } from '../testing/generators';
 import { CRATES, Monorepo } from '../testing/monorepo';
@@ -36,7 +37,7 @@ test('sets up a repository that had no Nx, and changes nothing the second time',
   expect((await generate(repo.root, 'init')).changed).toEqual([]);
 });
 
-test('asks on a terminal until the answer is an orb release', async (context) => {
+test('asks on a terminal until the answers are an orb release and components', async (context) => {
   requirePrograms(context, 'script');
   const repo = Monorepo.create({}, { 'nx.json': '{ "analytics": false }' });
   const command = 'node_modules/.bin/nx g nx-orb-release:init';
@@ -44,16 +45,55 @@ test('asks on a terminal until the answer is an orb release', async (context) =>
     cwd: repo.root,
     env: { ...process.env, CI: undefined },
   });
-  const answers = ['K1', 'mm'];
+  const answers = ['K1', 'mm', 'sol', '1, solo'];
   let [screen, given] = ['', 0];
   child.stdout.on('data', (chunk) => {
     screen += chunk;
-    const asked = screen.split('Which orb release').length - 1;
+    const asked = screen.split(/Which (?:orb release|should be released)/).length - 1;
     if (asked > given && given < answers.length) child.stdin.write(`${answers[given++]}\n`);
   });
 
   expect(await once(child, 'close'), screen).toEqual([0, null]);
-  expect(optionsOf(repo.root)).toEqual({ orbRelease: 'MM' });
+  expect(screen).toMatch(/ 1 +foo +foo\r\n +2 +foo-bar +foo-bar\r\n +3 +solo +solo\r\n/);
+  expect(screen).toContain('There is no component "sol". Did you mean "solo"?');
+  expect(optionsOf(repo.root)).toEqual({
+    orbRelease: 'MM',
+    release: false,
+    components: { foo: { release: true }, solo: { release: true } },
+  });
+});
+
+test('without a terminal says how to choose, and a choice leaves other options and comments alone', async () => {
+  const options = `{ "orbRelease": "KK", "nxProjects": ["web"], "components": {
+    // Sounds
+    "foo": { "inputs": ["assets"] } } }`;
+  const root = folderWith({
+    'nx.json': `{ "plugins": [{ "plugin": "nx-orb-release", "exclude": ["solo/**"], "options": ${options} }] }`,
+    'web/project.json': '{}',
+  });
+  const after = async (release?: string) => {
+    const { printed } = await generate(root, 'init', { release });
+    const { release: forAll, components } = parse(read(root, 'nx.json')).plugins[0].options;
+    return { printed, written: [forAll, components] };
+  };
+  const foo = { inputs: ['assets'] };
+
+  const unasked = await after();
+  expect(unasked.printed).toContain('Found 3 components: foo, foo-bar, web\n');
+  expect(unasked.printed).toContain('nx g nx-orb-release:init --release=NAME,NAME');
+  expect(unasked.written).toEqual([undefined, { foo }]);
+
+  const some = await after('web,foo');
+  expect(some.printed).toMatch(/Found 2 components: foo, web\n.*Not released: foo-bar\./s);
+  expect(some.written).toEqual([false, { foo: { ...foo, release: true }, web: { release: true } }]);
+  expect((await generate(root, 'init')).changed).toEqual([]);
+
+  const none = await after('none');
+  expect(none.printed).toContain('Found 3 components, and none is released yet.');
+  expect(none.written).toEqual([false, { foo }]);
+  expect((await after('all')).written).toEqual([undefined, { foo }]);
+  expect(read(root, 'nx.json')).toContain('// Sounds');
+  await expect(after('solo')).rejects.toThrow('There is no component "solo".');
 });
 
 test('takes the suffix from the flag, or else nx.json, or else the latest among the tags', async () => {

@@ -4,6 +4,13 @@ export { parseOrbRelease } from '@orb/planning';
 export { type PipelineNeeds, pipelineNeeds } from '@orb/publish';
 export {
   type CrateNode,
+  EMPTY_ROOT,
+  type PluginEntry,
+  type WatchedPaths,
+  commandPaths,
+  isInScope,
+  pluginEntry,
+  readWatchedPaths,
   type Options,
   PLUGIN_NAME,
   componentOptions,
@@ -15,3 +22,5 @@ export {
   readHints,
   validateOptions,
 } from '@orb/workspace';
+export * from './for-nx-names';
+export { FOREIGN_LOCKFILE_NAMES, foreignLockfiles } from '@orb/nx-projects';

@@ -7,6 +7,12 @@ import { execute, reportFailure } from './execute';
 declare const PACKAGE_VERSION: string;
 
 async function main(argv: readonly string[]): Promise<number> {
+  // What the completion scripts call. Its words are half typed, so no parser may see them.
+  if (argv[0] === '__complete') {
+    const found = await (await import('./completion')).complete(argv.slice(1), process.cwd());
+    process.stdout.write(found.map((word) => `${word}\n`).join(''));
+    return found.length > 0 ? 0 : 1;
+  }
   let status = 0;
   const program = new Program('orb-release')
     .description('Release each binary of a monorepo on its own, with immutable tags and checksums.')
@@ -39,6 +45,12 @@ async function main(argv: readonly string[]): Promise<number> {
       ({ status } = await execute(command, sub.args, flags, { cwd: process.cwd() }));
     });
   }
+  program
+    .command('completion <shell>')
+    .description('print the script that completes this command in bash, zsh or fish')
+    .action(async (shell: string) => {
+      process.stdout.write((await import('./completion')).completionScript(shell));
+    });
 
   try {
     await program.parseAsync(argv, { from: 'user' });

@@ -1,4 +1,3 @@
-import type { PreTasksExecutionContext } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
 import { IRREVERSIBLE } from './targets';
 
@@ -8,11 +7,7 @@ const OUR_FLAG =
 const VERSION_FLAG = /^--version(=|$)/;
 
 /** Refuses the command lines on which Nx would drop a flag and then release for real. */
-export function refuseDroppedFlags({
-  argv,
-  nxJsonConfiguration,
-}: Pick<PreTasksExecutionContext, 'argv' | 'nxJsonConfiguration'>): void {
-  const words = argv.slice(2);
+export function refuseDroppedFlags(words: readonly string[]): void {
   const target = IRREVERSIBLE.find((name) =>
     words.some((word) => word.split(/[:,= ]/).includes(name)),
   );
@@ -27,17 +22,5 @@ export function refuseDroppedFlags({
   if (dropped) {
     const cause = `Nx drops the flags before "--", so ${target} would have run without ${dropped}. Nothing was done.`;
     throw new ReleaseError('usage', cause, 'Leave the "--" out.');
-  }
-  const defaults = nxJsonConfiguration.targetDefaults ?? {};
-  const cached = [defaults[target], defaults[`nx-orb-release:${target}`]]
-    .flat()
-    .some((entry) => entry?.cache);
-  if (cached) {
-    const cause = `nx.json turns caching on for ${target}, and Nx would replay an old release's output as a new one.`;
-    throw new ReleaseError(
-      'invalid-options',
-      cause,
-      'Remove "cache" from its entry in "targetDefaults".',
-    );
   }
 }

@@ -1,8 +1,15 @@
-import type { CreateDependencies, CreateNodes, PreTasksExecution } from '@nx/devkit';
+import type {
+  CreateDependencies,
+  CreateNodes,
+  PostTasksExecution,
+  PreTasksExecution,
+} from '@nx/devkit';
 import { refuseDroppedFlags } from './guard';
 import { crateDependencies } from './inference/dependencies';
-import { inferProjects } from './inference/projects';
+import { PROJECT_FILES, inferProjects } from './inference/projects';
 import { forNx } from './nx-error';
+import { announceRun, configurationIn } from './nx-run';
+import { showSummary } from './summary';
 
 export const name = 'nx-orb-release';
 
@@ -13,15 +20,19 @@ function rethrow(error: unknown): never {
 const infer: CreateNodes[1] = (files, options, context) =>
   inferProjects(files, options, context).catch(rethrow);
 
-export const createNodes: CreateNodes = ['**/{Cargo.toml,project.json,package.json}', infer];
+export const createNodes: CreateNodes = [PROJECT_FILES, infer];
 
 export const createDependencies: CreateDependencies = (options, context) =>
   crateDependencies(options, context).catch(rethrow);
 
-export const preTasksExecution: PreTasksExecution = (_, context) => {
+export const preTasksExecution: PreTasksExecution = (_, { id, argv }) => {
   try {
-    refuseDroppedFlags(context);
+    refuseDroppedFlags(argv.slice(2));
   } catch (error) {
     rethrow(error);
   }
+  announceRun({ id, configuration: configurationIn(argv.slice(2)) });
 };
+
+export const postTasksExecution: PostTasksExecution = (_, { id, workspaceRoot }) =>
+  showSummary(workspaceRoot, id);

@@ -7,6 +7,8 @@ const FOREIGN_LOCKFILES: readonly [marker: RegExp, names: readonly string[]][] =
   [/^pyproject\.toml$/, ['uv.lock', 'poetry.lock']],
 ];
 
+export const FOREIGN_LOCKFILE_NAMES = FOREIGN_LOCKFILES.flatMap(([, names]) => names);
+
 /**
  * Paths in the folders above a project, given the names of the files in its own folder and in the
  * folders just below. We do not read them, so any change to one counts.

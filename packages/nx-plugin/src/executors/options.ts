@@ -16,25 +16,43 @@ function flagsOf(target: TargetName): FlagName[] {
   return [...commandOf(target).flags.filter((name) => name !== 'affected'), 'json'];
 }
 
-/**
- * The schema only names the options, and `toFlags` checks them. Given types, Nx would turn
- * `--dry-run=yes` into false; and in a batch its own refusals are a crash without a message.
- */
+/** Nx's help shows `type`, and its check follows `anyOf`. */
+function property(type: string, description: string): object {
+  const anyOf = ['string', 'number', 'boolean', 'array'].map((any) => ({ type: any }));
+  return { type, description, anyOf };
+}
+
+/** The schema lets any value through to `toFlags`: in a batch, Nx's own refusals are a crash without a message. */
 export function executorSchema(target: TargetName): object {
   const { ownWords, summary } = commandOf(target);
-  const flags = flagsOf(target).map(
-    (name) => [name, { description: (ownWords?.[name] ?? FLAGS[name]).join(': ') }] as const,
-  );
+  const flags = flagsOf(target).map((name) => {
+    const words = (ownWords?.[name] ?? FLAGS[name]).join(': ');
+    return [name, property(takesValue(name) ? 'string' : 'boolean', words)] as const;
+  });
   return {
     version: 2,
     title: target,
     description: summary,
     type: 'object',
     properties: {
-      component: { description: "The component's name, where it is not the project's." },
+      component: property('string', "The component's name, where it is not the project's."),
       ...Object.fromEntries(flags),
     },
   };
+}
+
+/** For a boolean, Nx turns any text with "true" or "false" in it into one: `--dry-run=true,` into false. */
+export function asTyped(
+  options: ExecutorOptions,
+  overrides: ExecutorOptions = {},
+): ExecutorOptions {
+  const typed = Object.entries(overrides)
+    .map(
+      ([flag, value]) =>
+        [flag.replace(/-(.)/g, (_, next: string) => next.toUpperCase()), value] as const,
+    )
+    .filter(([name, value]) => typeof value === 'string' && typeof options[name] === 'boolean');
+  return { ...options, ...Object.fromEntries(typed) };
 }
 
 function toFlag(name: FlagName, value: unknown): string | boolean {

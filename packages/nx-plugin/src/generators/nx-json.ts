@@ -3,7 +3,14 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { Tree } from '@nx/devkit';
 import { ReleaseError } from '@orb/core';
-import { type Options, PLUGIN_NAME, decodeNxJson, nxJsonSchema, validateOptions } from '@orb/api';
+import {
+  type Options,
+  PLUGIN_NAME,
+  type PluginEntry,
+  decodeNxJson,
+  nxJsonSchema,
+  validateOptions,
+} from '@orb/api';
 import { type JSONPath, type ParseError, applyEdits, modify, parse } from 'jsonc-parser';
 import * as v from 'valibot';
 
@@ -58,6 +65,26 @@ function edit(tree: Tree, path: JSONPath, value: unknown): void {
   tree.write(NX_JSON, mark + applyEdits(text, modify(text, path, value, { formattingOptions })));
 }
 
+function isFields(value: unknown): value is Written {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Edits only the fields that differ, so that comments among the others stay. `undefined` removes one. */
+function editChanged(tree: Tree, path: JSONPath, old: unknown, value: unknown): void {
+  if (isFields(old) && isFields(value)) {
+    for (const key of Object.keys({ ...old, ...value }))
+      editChanged(tree, [...path, key], old[key], value[key]);
+  } else if (JSON.stringify(old) !== JSON.stringify(value)) {
+    edit(tree, path, value);
+  }
+}
+
+/** The `include` and `exclude` of the plugin's entry. */
+export function writtenScope(tree: Tree): Pick<PluginEntry, 'include' | 'exclude'> {
+  const { entry } = findEntry(tree);
+  return typeof entry === 'object' ? entry : {};
+}
+
 /** Registers the plugin if need be, sets the given options, and returns all that are in force. */
 export function setOptions(tree: Tree, changes: Written): Options {
   const { index, entry, inherited } = findEntry(tree);
@@ -71,7 +98,8 @@ export function setOptions(tree: Tree, changes: Written): Options {
   if (typeof entry !== 'object') {
     edit(tree, ['plugins', index], { plugin: PLUGIN_NAME, options: changes });
   } else if (entry.options) {
-    for (const [key, value] of news) edit(tree, ['plugins', index, 'options', key], value);
+    for (const [key, value] of news)
+      editChanged(tree, ['plugins', index, 'options', key], current?.[key], value);
   } else {
     edit(tree, ['plugins', index, 'options'], changes);
   }

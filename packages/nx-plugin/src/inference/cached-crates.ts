@@ -1,64 +1,81 @@
 import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { type CrateNode, type Options, fingerprint, readCrateGraph, writeDocument } from '@orb/api';
+import {
+  type CrateNode,
+  type Options,
+  type WatchedPaths,
+  fingerprint,
+  readCrateGraph,
+  readWatchedPaths,
+  writeDocument,
+} from '@orb/api';
+import { dataPath } from '../nx-run';
 
 /** A digest of the source that this package was made from. */
 declare const SOURCE_DIGEST: string;
 
-interface Snapshot {
-  /** Everything but files that the crates were worked out from. */
+interface Snapshot<T> {
+  /** Everything but files that the value was worked out from. */
   readonly key: string;
   readonly seen: readonly (readonly [path: string, fingerprint: string])[];
-  readonly crates: readonly CrateNode[];
+  readonly value: T;
 }
 
 let latest: { root: string; crates: readonly CrateNode[] } | undefined;
 
-function cachePath(root: string): string {
-  return join(
-    resolve(root, process.env.NX_WORKSPACE_DATA_DIRECTORY ?? '.nx/workspace-data'),
-    'nx-orb-release.json',
-  );
-}
-
-function readSnapshot(root: string): Snapshot | undefined {
+function readSnapshot<T>(path: string): Snapshot<T> | undefined {
   try {
-    return JSON.parse(readFileSync(cachePath(root), 'utf8')) as Snapshot;
+    return JSON.parse(readFileSync(path, 'utf8')) as Snapshot<T>;
   } catch {
     return undefined;
   }
 }
 
-/**
- * The crates on disk. Finding the files that sources include means reading every source, which is
- * too slow for each nx command, so the answer is kept until a file that it rests on changes.
- * Only Nx's graph uses this: no plan or release does.
- */
+/** Keeps an answer until a file that it rests on changes. Only Nx's graph uses this: no plan or release does. */
+async function kept<T>(
+  root: string,
+  name: string,
+  question: unknown,
+  answer: (seen: Map<string, string>) => Promise<T>,
+): Promise<T> {
+  const [path, key] = [dataPath(root, `${name}.json`), JSON.stringify([SOURCE_DIGEST, question])];
+  const snapshot = readSnapshot<T>(path);
+  if (
+    snapshot?.key === key &&
+    snapshot.seen.every(([file, print]) => fingerprint(root, file) === print)
+  )
+    return snapshot.value;
+  const seen = new Map<string, string>();
+  const value = await answer(seen);
+  try {
+    writeDocument(path, { key, seen: [...seen], value });
+  } catch {
+    // A read-only checkout only loses the speed.
+  }
+  return value;
+}
+
+/** The crates on disk. Finding the files that they include means reading every source, too slow for each nx command. */
 export async function currentCrates(
   root: string,
   options: Options,
   otherProjects: readonly string[],
 ): Promise<readonly CrateNode[]> {
-  const key = JSON.stringify([SOURCE_DIGEST, options.cargoWorkspaces, otherProjects]);
-  let snapshot = readSnapshot(root);
-  if (
-    snapshot?.key !== key ||
-    !snapshot.seen.every(([path, print]) => fingerprint(root, path) === print)
-  ) {
-    const seen = new Map<string, string>();
-    const crates = await readCrateGraph(root, options, otherProjects, seen);
-    snapshot = { key, seen: [...seen], crates };
-    try {
-      writeDocument(cachePath(root), snapshot);
-    } catch {
-      // A read-only checkout only loses the speed.
-    }
-  }
-  latest = { root, crates: snapshot.crates };
-  return snapshot.crates;
+  const crates = await kept(root, 'crates', [options, otherProjects], (seen) =>
+    readCrateGraph(root, options, otherProjects, seen),
+  );
+  latest = { root, crates };
+  return crates;
 }
 
 /** What `currentCrates` last found. Nx asks for nodes just before it asks for their edges. */
 export function latestCrates(root: string): readonly CrateNode[] | undefined {
   return latest?.root === root ? latest.crates : undefined;
+}
+
+/** What the tags say that the builds of these components read. */
+export async function currentWatched(
+  root: string,
+  names: readonly string[],
+): Promise<Map<string, WatchedPaths>> {
+  return new Map(await kept(root, 'watched', names, (seen) => readWatchedPaths(root, names, seen)));
 }

@@ -1,13 +1,15 @@
+import { posix } from 'node:path';
 import type {
   CreateDependenciesContext,
   DependencyType,
   RawProjectGraphDependency,
 } from '@nx/devkit';
-import { validateOptions } from '@orb/api';
+import { EMPTY_ROOT, validateOptions } from '@orb/api';
 import { currentCrates, latestCrates } from './cached-crates';
 
 // Importing the enum would load all of @nx/devkit.
 const STATIC = 'static' as DependencyType.static;
+const IMPLICIT = 'implicit' as DependencyType.implicit;
 
 function reaches(
   edges: ReadonlyMap<string, ReadonlySet<string>>,
@@ -37,21 +39,23 @@ export async function crateDependencies(
     }
   }
 
-  // A project.json may have given a crate's project another name.
+  // A crate's project may have another name than the crate.
   const names = new Map(
-    Object.entries(context.projects).map(([name, project]) => [
-      project.root === '.' ? '' : project.root,
-      name,
-    ]),
+    Object.entries(context.projects).map(([name, project]) => [project.root, name]),
   );
+  const emptyAt = (folder: string): string | undefined => names.get(posix.join(folder, EMPTY_ROOT));
+  const projectAt = (folder: string): string | undefined =>
+    emptyAt(folder) ?? names.get(folder || '.');
   return crates.flatMap(({ directory, manifestPath }) =>
-    [...(edges.get(directory) ?? [])].flatMap((dependency) => {
-      const [source, target] = [names.get(directory), names.get(dependency)];
-      const known =
-        source && context.fileMap.projectFileMap[source]?.some(({ file }) => file === manifestPath);
-      return source && target && known
-        ? { source, target, type: STATIC, sourceFile: manifestPath }
-        : [];
+    [...(edges.get(directory) ?? [])].flatMap((dependency): RawProjectGraphDependency[] => {
+      const [source, target] = [projectAt(directory), projectAt(dependency)];
+      if (!source || !target) return [];
+      // A static edge names a file of its source, and such a project has none.
+      if (emptyAt(directory)) return [{ source, target, type: IMPLICIT }];
+      const known = context.fileMap.projectFileMap[source]?.some(
+        ({ file }) => file === manifestPath,
+      );
+      return known ? [{ source, target, type: STATIC, sourceFile: manifestPath }] : [];
     }),
   );
 }

@@ -6,11 +6,18 @@ import type {
 } from '@nx/devkit';
 import { PLUGIN_NAME, componentOptions, validateOptions } from '@orb/api';
 import { TARGETS } from '../targets';
-import { currentCrates } from './cached-crates';
-import { crateInputs, projectInputs } from './target-inputs';
+import { currentCrates, currentWatched } from './cached-crates';
+import { crateProjects } from './crate-projects';
+import { declaredProjects, findJsonFiles, namedProjects } from './declared-projects';
+import { commonGlobs, crateInputs } from './target-inputs';
+
+export const PROJECT_FILES = '**/{Cargo.toml,project.json,package.json}';
 
 /** Never cached: their result depends on tags and destinations, which are no inputs to Nx. */
-function targetsFor(component: string, inputs: string[]): Record<string, TargetConfiguration> {
+function targetsFor(
+  component: string,
+  inputs: NonNullable<TargetConfiguration['inputs']>,
+): Record<string, TargetConfiguration> {
   return Object.fromEntries(
     Object.keys(TARGETS).map((target) => [
       target,
@@ -19,44 +26,85 @@ function targetsFor(component: string, inputs: string[]): Record<string, TargetC
   );
 }
 
+function pluginsOf({
+  nxJsonConfiguration,
+}: CreateNodesContext): { plugin: string; include?: string[]; exclude?: string[] }[] {
+  return (nxJsonConfiguration.plugins ?? []).map((entry) =>
+    typeof entry === 'string' ? { plugin: entry } : entry,
+  );
+}
+
+/** What `include` and `exclude` hide from the plugin is a project of Nx's all the same. */
+async function allJsonFiles(
+  given: readonly string[],
+  context: CreateNodesContext,
+): Promise<string[]> {
+  const own = pluginsOf(context).find(({ plugin }) => plugin === PLUGIN_NAME);
+  if (!own?.include && !own?.exclude) return given.filter((file) => file.endsWith('.json'));
+  return findJsonFiles(context.workspaceRoot);
+}
+
 /** A project for every crate, and the release targets on every component. */
 export async function inferProjects(
   files: readonly string[],
   givenOptions: unknown,
-  { workspaceRoot, nxJsonConfiguration }: CreateNodesContext,
+  context: CreateNodesContext,
 ): Promise<[string, CreateNodesResult][]> {
+  const { workspaceRoot, nxJsonConfiguration: nxJson } = context;
   const options = validateOptions(givenOptions);
-  const manifests = new Set(files.filter((file) => file.endsWith('Cargo.toml')));
-  const jsonFiles = files.filter((file) => !manifests.has(file));
-  const otherProjects = jsonFiles.map((file) => file.slice(0, Math.max(0, file.lastIndexOf('/'))));
+  const given = new Set(files);
+  const jsonFiles = await allJsonFiles(files, context);
+  const declared = await declaredProjects(workspaceRoot, jsonFiles);
+  const isReleased = (name: string): boolean => componentOptions(options, name).release !== false;
+  const common = (name: string): string[] =>
+    commonGlobs(workspaceRoot, componentOptions(options, name), nxJson.extends);
   const results: [string, CreateNodesResult][] = [];
   const add = (file: string, project: ProjectConfiguration): void => {
     results.push([file, { projects: { [project.root]: project } }]);
   };
 
-  const crates = await currentCrates(workspaceRoot, options, otherProjects);
-  for (const crate of crates.filter(({ manifestPath }) => manifests.has(manifestPath))) {
-    const { release, inputs } = componentOptions(options, crate.name);
-    add(crate.manifestPath, {
-      root: crate.directory || '.',
-      name: crate.name,
-      projectType: crate.binary ? 'application' : 'library',
-      ...(crate.binary &&
-        release !== false && { targets: targetsFor(crate.name, crateInputs(crate, inputs)) }),
-    });
+  // Another plugin may make a project of any package.json.
+  const otherFolders = jsonFiles.map((file) => file.slice(0, Math.max(0, file.lastIndexOf('/'))));
+  const allCrates = await currentCrates(workspaceRoot, options, otherFolders);
+  const crates = allCrates.filter(({ manifestPath }) => given.has(manifestPath));
+  const hasRustPlugin = pluginsOf(context).some(({ plugin }) =>
+    /(^|[^a-z])(rust|cargo)/i.test(plugin),
+  );
+  const projects = crateProjects(crates, declared, hasRustPlugin);
+  const ownsFiles = (folder: string): boolean => projects.get(folder)?.root === (folder || '.');
+  const released = crates.filter(({ name, component }) => component && isReleased(name));
+  const namesOf = (name: string): string[] => [
+    name,
+    ...(componentOptions(options, name).formerNames ?? []),
+  ];
+  const watched = await currentWatched(
+    workspaceRoot,
+    released.flatMap(({ name }) => namesOf(name)),
+  );
+  for (const crate of crates) {
+    const project = projects.get(crate.directory);
+    if (project && released.includes(crate)) {
+      const seen = namesOf(crate.name).flatMap((name) => watched.get(name) ?? []);
+      const inputs = crateInputs(crate, seen, ownsFiles, common(crate.name));
+      add(crate.manifestPath, { ...project, targets: targetsFor(crate.name, inputs) });
+    } else if (project) {
+      add(crate.manifestPath, project);
+    }
   }
 
-  if (options.nxProjects.length === 0) return results;
-  const { namedProjects } = await import('./named-projects');
-  for (const { file, root, name, hasProduction } of namedProjects(
-    workspaceRoot,
-    jsonFiles,
-    options.nxProjects,
-  )) {
-    const { release, inputs } = componentOptions(options, name);
-    if (release === false || crates.some(({ directory }) => (directory || '.') === root)) continue;
-    const production = hasProduction || nxJsonConfiguration.namedInputs?.production !== undefined;
-    add(file, { root, name, targets: targetsFor(name, projectInputs(production, inputs)) });
+  const named = (await namedProjects(declared, options.nxProjects)).filter(
+    ({ file, root, name }) =>
+      given.has(file) &&
+      isReleased(name) &&
+      !allCrates.some(({ directory }) => (directory || '.') === root),
+  );
+  if (named.length === 0) return results;
+  const { projectInputs, sharedBuildGlobs } = await import('./project-inputs');
+  const shared = sharedBuildGlobs(nxJson, declared);
+  for (const project of named) {
+    const { file, root, name } = project;
+    const { inputs, ...rest } = projectInputs(workspaceRoot, project, shared, common(name));
+    add(file, { root, ...rest, targets: targetsFor(name, inputs) });
   }
   return results;
 }

@@ -1,15 +1,17 @@
-import { createInterface } from 'node:readline';
 import type { GeneratorCallback, Tree } from '@nx/devkit';
-import {
-  type Options,
-  componentOptions,
-  parseOrbRelease,
-  readCrateGraph,
-  readHints,
-} from '@orb/api';
-import { isOrbRelease, plural } from '@orb/core';
-import { setOptions, writtenOptions } from '../nx-json';
+import { type Options, parseOrbRelease, readHints } from '@orb/api';
+import { plural } from '@orb/core';
+import { setOptions, writtenOptions, writtenScope } from '../nx-json';
 import { hasNxWrapper, packageManagerOf, typedCommand } from '../package-manager';
+import {
+  type Found,
+  choiceOptions,
+  findComponents,
+  isOpenQuestion,
+  parseChoice,
+  releasedNames,
+} from './choice';
+import { askComponents, askOrbRelease } from './questions';
 
 /** Each line, and the lines that already cover it. */
 type Ignored = readonly (readonly [string, RegExp])[];
@@ -39,50 +41,51 @@ function updateGitignore(tree: Tree): void {
   );
 }
 
-async function askOrbRelease(): Promise<string | undefined> {
-  if (!process.stdin.isTTY || process.env.CI || process.env.NX_INTERACTIVE === 'false')
-    return undefined;
-  const prompt = 'Which orb release do tags end in? Two letters such as KK, or "none": ';
-  const terminal = createInterface({ input: process.stdin, output: process.stdout, prompt });
-  terminal.on('SIGINT', () => {
-    terminal.close();
-    process.kill(process.pid, 'SIGINT');
-  });
-  try {
-    terminal.prompt();
-    for await (const line of terminal) {
-      const answer = line.trim().toUpperCase();
-      if (answer === 'NONE') return 'false';
-      if (isOrbRelease(answer)) return answer;
-      terminal.prompt();
-    }
-    return undefined;
-  } finally {
-    terminal.close();
+function foundLines(found: readonly Found[], options: Options): string {
+  if (found.length === 0) {
+    return 'Found no crate with a binary. To release other Nx projects, name them in the "nxProjects" option.';
   }
+  const names = releasedNames(found, options);
+  if (names.length > 0) return `Found ${plural(names.length, 'component')}: ${names.join(', ')}`;
+  return `Found ${plural(found.length, 'component')}, and none is released yet.`;
 }
 
-async function nextSteps(tree: Tree, options: Options): Promise<string> {
-  const crates = await readCrateGraph(tree.root, options, []);
-  const names = crates
-    .filter(({ binary, name }) => binary && componentOptions(options, name).release !== false)
-    .map(({ name }) => name);
+function choiceLines(found: readonly Found[], options: Options, nx: string): string[] {
+  const released = releasedNames(found, options);
+  const others = found.map(({ name }) => name).filter((name) => !released.includes(name));
+  const command = (names: readonly string[]): string =>
+    `  ${nx} g nx-orb-release:init --release=${names.join(',')}`;
+  if (options.release === false && others.length > 0) {
+    return [
+      '',
+      `Not released: ${others.join(', ')}. To choose again:`,
+      command([...released, 'NAME']),
+    ];
+  }
+  if (!isOpenQuestion(found, options)) return [];
+  return [
+    '',
+    'All of them will be released, and a tag cannot be taken back. To choose which:',
+    command(['NAME', 'NAME']),
+  ];
+}
+
+function nextSteps(tree: Tree, options: Options, found: readonly Found[], chosen: boolean): string {
   const packageManager = packageManagerOf(tree);
   const { nx } = packageManager;
   const steps: (readonly [string, string])[] = [
     [`${typedCommand(packageManager)} plan`, 'see what would be released'],
-    [`${nx} g nx-orb-release:ci`, 'write the GitHub Actions workflows'],
+    [`${nx} g nx-orb-release:ci`, 'write the CI workflows'],
   ];
   if (options.orbRelease === undefined)
     steps.unshift([`${nx} g nx-orb-release:init --orb-release=KK`, 'set the suffix of your tags']);
   const width = Math.max(...steps.map(([command]) => command.length));
   return [
     '',
-    names.length > 0
-      ? `Found ${plural(names.length, 'component')}: ${names.join(', ')}`
-      : 'Found no crate with a binary. To release other Nx projects, name them in the "nxProjects" option.',
+    foundLines(found, options),
     ...(options.orbRelease ? [`Tags end in +${options.orbRelease}.`] : []),
     `Stable releases come from ${options.branches.join(', ')}.`,
+    ...(chosen && options.release !== false ? [] : choiceLines(found, options, nx)),
     '',
     'Next:',
     ...steps.map(([command, purpose]) => `  ${command.padEnd(width)}  # ${purpose}`),
@@ -92,7 +95,7 @@ async function nextSteps(tree: Tree, options: Options): Promise<string> {
 
 export async function initGenerator(
   tree: Tree,
-  flags: { readonly orbRelease?: unknown },
+  flags: { readonly orbRelease?: unknown; readonly release?: unknown },
 ): Promise<GeneratorCallback> {
   const written = writtenOptions(tree);
   const hints = await readHints(tree.root);
@@ -102,11 +105,21 @@ export async function initGenerator(
     written?.branches === undefined &&
     hints.defaultBranch !== undefined &&
     hints.defaultBranch !== 'main';
-  const options = setOptions(tree, {
+  const registered = setOptions(tree, {
     ...(chosen !== undefined && { orbRelease: parseOrbRelease(String(chosen)) ?? false }),
     ...(otherBranch && { branches: [hints.defaultBranch] }),
   });
+  const found = await findComponents(tree.root, registered, writtenScope(tree));
+  const names =
+    flags.release === undefined
+      ? isOpenQuestion(found, registered)
+        ? await askComponents(found)
+        : undefined
+      : parseChoice(String(flags.release), found);
+  const options = names
+    ? setOptions(tree, choiceOptions(names, found, writtenOptions(tree) ?? {}))
+    : registered;
   updateGitignore(tree);
-  const message = await nextSteps(tree, options);
+  const message = nextSteps(tree, options, found, names !== undefined);
   return () => void process.stdout.write(message);
 }
