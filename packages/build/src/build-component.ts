@@ -1,16 +1,22 @@
-import { NO_FACTS } from '@orb/core';
-import type { BuildOutput, BuildRequest } from './build-request';
-import { buildWithCargo } from './cargo/cargo-build';
-import { buildWithCommand } from './command/command-build';
+import type { BuildCheck, BuildOutput, BuildRequest, Builder } from './build-request';
+import { cargoBuilder } from './cargo/cargo-build';
+import { commandBuilder } from './command/command-build';
+import { nxBuilder } from './nx/nx-build';
+
+function builderFor({ component }: BuildCheck): Builder {
+  if (component.options.build !== undefined) return commandBuilder(component.options.build);
+  return component.kind === 'cargo' ? cargoBuilder : nxBuilder;
+}
+
+/** Refuses a build that lacks a tool, a target or a linker. It is meant to precede all builds. */
+export function checkBuild(request: BuildCheck): Promise<void> {
+  return builderFor(request).check(request);
+}
 
 /**
  * Builds a component and leaves copies of its artifacts, finally named, in `outDirectory`. Any
- * number of builds may be asked for at once.
+ * number of builds may be asked for at once: crates are built side by side, and the others in turn.
  */
-export async function buildComponent(request: BuildRequest): Promise<BuildOutput> {
-  const { component } = request;
-  const files = await (component.kind === 'cargo' && component.options.build === undefined
-    ? buildWithCargo({ ...request, component })
-    : buildWithCommand(request));
-  return { files, facts: NO_FACTS };
+export function buildComponent(request: BuildRequest): Promise<BuildOutput> {
+  return builderFor(request).build(request);
 }

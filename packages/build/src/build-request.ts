@@ -1,8 +1,8 @@
 import type { BuildFacts, Component, Environment, Reporter } from '@orb/core';
 import type { Artifact } from '@orb/disk';
 
-/** All paths are absolute. */
-export interface BuildRequest<C extends Component = Component> {
+/** What is to be built. All paths are absolute. */
+export interface BuildCheck<C extends Component = Component> {
   readonly component: C;
   readonly repositoryRoot: string;
   /** The Nx workspace's root: the repository's, or a folder inside it. */
@@ -17,10 +17,13 @@ export interface BuildRequest<C extends Component = Component> {
   readonly tag: string;
   /** False for pull requests, which build without LTO. */
   readonly optimise: boolean;
-  /** Exists, is empty, and is used by this build alone. */
-  readonly outDirectory: string;
   readonly env: Environment;
   readonly reporter: Reporter;
+}
+
+export interface BuildRequest<C extends Component = Component> extends BuildCheck<C> {
+  /** Exists, is empty, and is used by this build alone. */
+  readonly outDirectory: string;
 }
 
 export interface BuiltFile {
@@ -31,6 +34,14 @@ export interface BuiltFile {
 export interface BuildOutput {
   readonly files: readonly BuiltFile[];
   readonly facts: BuildFacts;
+}
+
+/** One way to build: with cargo, a command or Nx. */
+export interface Builder<C extends Component = Component> {
+  /** Refuses, in a moment and without writing anything, what `build` is sure to fail on. */
+  check(request: BuildCheck<C>): Promise<void>;
+  /** Takes its place in the line before it first waits, so builds start in the order asked. */
+  build(request: BuildRequest<C>): Promise<BuildOutput>;
 }
 
 /** A component's files, hashed. */

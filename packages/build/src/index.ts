@@ -4,3 +4,4 @@ export * from './given/artifact-owner';
 export * from './given/earlier-build';
 export * from './given/given-artifacts';
 export * from './given/receipt';
+export * from './formats';

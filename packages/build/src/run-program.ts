@@ -11,6 +11,10 @@ export interface RunOptions {
   readonly reporter?: Reporter;
   /** Sees each line of stdout, and keeps it from the reporter by returning true. */
   readonly consume?: (line: string) => boolean;
+  /** For a long run: what a terminal shows while it lasts. */
+  readonly label?: string;
+  /** Such as `022`. By default ours. */
+  readonly umask?: string;
 }
 
 export interface RunResult {
@@ -35,19 +39,21 @@ function lineSplitter(emit: (line: string) => void): (chunk: Buffer | string) =>
 }
 
 /** zx's own quoting needs bash, which slim images lack. */
-function quoteForSh(word: string): string {
+export function quoteForSh(word: string): string {
   return `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 /** Runs a program with these exact arguments. It gets no stdin, and never writes to our stdout. */
 export async function runProgram(argv: readonly string[], options: RunOptions): Promise<RunResult> {
-  const { cwd, env, reporter, consume } = options;
+  const { cwd, env, reporter, consume, label, umask } = options;
+  const work = label === undefined ? undefined : reporter?.working?.(label);
   const secrets = TOKEN_VARIABLES.map((name) => env[name]);
   let output = '';
   const show = (line: string): void => {
     const safe = redact(line, secrets);
     output = (output + safe).slice(-KEPT_CHARACTERS);
     reporter?.output(safe);
+    if (safe.trim() !== '') work?.update(safe.trim());
   };
   const streams = {
     stdout: lineSplitter((line) => {
@@ -59,7 +65,7 @@ export async function runProgram(argv: readonly string[], options: RunOptions): 
     cwd,
     env: { ...env },
     shell: 'sh',
-    prefix: 'exec ',
+    prefix: umask === undefined ? 'exec ' : `umask ${umask}; exec `,
     postfix: '',
     quote: quoteForSh,
     stdio: ['ignore', 'pipe', 'pipe'],
@@ -69,6 +75,7 @@ export async function runProgram(argv: readonly string[], options: RunOptions): 
       if (entry.kind === 'stdout' || entry.kind === 'stderr') streams[entry.kind](entry.data);
     },
   })`${argv}`;
+  work?.finish();
   if (result.ok) return { failure: undefined, output };
   if (result.signal) return { failure: `signal ${result.signal}`, output };
   if (result.cause) return { failure: `the error "${result.cause.message}"`, output };

@@ -47,11 +47,10 @@ async function hasRival(directory: string, own: string): Promise<boolean> {
 }
 
 /**
- * Runs `work` while no other process runs under the same `directory`. Each contender writes a
- * ticket and goes ahead only if it sees no other, so a killed holder delays nobody: lock
- * libraries wait for a timeout there.
+ * Each contender writes a ticket and goes ahead only if it sees no other, so a killed holder delays
+ * nobody: lock libraries wait for a timeout there.
  */
-export async function withMutex<T>(directory: string, work: () => Promise<T>): Promise<T> {
+async function withTicket<T>(directory: string, work: () => Promise<T>): Promise<T> {
   const name = ownedName();
   const ticket = join(directory, name);
   await mkdir(directory, { recursive: true });
@@ -69,4 +68,14 @@ export async function withMutex<T>(directory: string, work: () => Promise<T>): P
     clearInterval(heartbeat);
     await rm(ticket, { force: true });
   }
+}
+
+const lastInLine = new Map<string, Promise<unknown>>();
+
+/** Runs `work` while nothing else runs under `directory`. One process's calls keep their order. */
+export function withMutex<T>(directory: string, work: () => Promise<T>): Promise<T> {
+  const start = (): Promise<T> => withTicket(directory, work);
+  const result = (lastInLine.get(directory) ?? Promise.resolve()).then(start, start);
+  lastInLine.set(directory, result);
+  return result;
 }

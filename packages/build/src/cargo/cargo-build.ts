@@ -1,119 +1,48 @@
-import { constants, copyFile, mkdir, rm } from 'node:fs/promises';
-import { extname, join, relative, sep } from 'node:path';
-import { type CargoComponent, ReleaseError } from '@orb/core';
-import { withMutex } from '@orb/disk';
-import type { BuildRequest, BuiltFile } from '../build-request';
-import { type BuiltBinary, binaryName } from '../formats/binary-names';
+import { existsSync } from 'node:fs';
+import { mkdir, rm } from 'node:fs/promises';
+import { join, relative } from 'node:path';
+import { type CargoComponent, NO_FACTS, joinPath } from '@orb/core';
+import type { BuildOutput, BuildRequest, Builder, BuiltFile } from '../build-request';
+import { type Compiled, packageBuilds } from '../formats';
+import { pathsIn } from '../outputs/find-outputs';
 import { freshOutputs, trackedFiles } from '../outputs/fresh-outputs';
 import { type NamedOutput, placeArtifacts, underOwnName } from '../outputs/place-artifacts';
-import { openBuildCache, targetDirectoryFor } from '../scratch/build-cache';
+import { foldersAbove } from '../paths';
+import { commitTime } from '../release-variables';
+import type { ScratchCopy } from '../scratch/check-out';
+import { type Lane, inLane } from '../scratch/lanes';
 import { checkMissingContent } from '../scratch/missing-content';
-import { syncScratchCopy } from '../scratch/scratch-copy';
-import { NO_REPOSITORY } from '../scratch/scratch-git';
-import { ltoEnvironment } from './cargo-lto';
-import { tripleOf, variantsOf } from './cargo-variants';
-import { type CargoRun, hostTriple, packageSpecOf, requireBuilder, runCargo } from './run-cargo';
-import { stampedFiles } from './stamp-version';
+import { withScratchCopy } from '../scratch/scratch-copy';
+import { builtWith, warnOfLocalPaths } from './built-with';
+import { type Job, checkAt, prepareJob } from './cargo-job';
+import { type Compilation, compile } from './compile';
+import { runCargo } from './run-cargo';
+import { localFolders, writeWrapper } from './rustc-wrapper';
+import { stampVersion } from './stamp-version';
+import { WatchedBuild } from './watched-build';
 import { writeStamps } from './write-stamps';
 
 type Request = BuildRequest<CargoComponent>;
 
-interface Sources {
-  /** Stands for the repository's root. */
-  readonly root: string;
+/** What differs between a build in the copy and one in the checkout. */
+interface Site {
+  readonly cargo: Compilation['cargo'];
+  /** The absolute paths of the files that git tracks. */
   readonly tracked: () => Promise<ReadonlySet<string>>;
+  readonly pack: (builds: Compiled[], staging: string) => Promise<NamedOutput[]>;
 }
 
-async function prepareSources(request: Request, cache: string): Promise<Sources> {
-  const { component, repositoryRoot } = request;
-  if (request.source === 'working-tree') {
-    request.reporter.info(
-      `${component.name} is built from the working tree, so it reports its manifest's version, not ${request.version}.`,
-    );
-    return { root: repositoryRoot, tracked: () => trackedFiles(repositoryRoot) };
-  }
-  const copy = await syncScratchCopy(cache, repositoryRoot, request.commit);
-  await checkMissingContent(request, copy);
-  await writeStamps(copy, await stampedFiles(request, copy));
-  const files = copy.files.filter((file) => !copy.pointers.includes(file));
-  const tracked = async (): Promise<Set<string>> =>
-    new Set(files.map((file) => join(copy.root, file)));
-  return { root: copy.root, tracked };
+interface Made {
+  readonly files: BuiltFile[];
+  readonly builtWith: Record<string, string>;
+  /** The absolute paths of what the `artifacts` globs added. */
+  readonly extras: string[];
 }
 
-/** Cargo adds a folder for the target when its own `build.target` setting names one. */
-function configuredTriple(run: CargoRun, executable: string): string | undefined {
-  const folders = relative(run.targetDirectory, executable).split(sep);
-  return folders.length === 3 ? folders[0] : undefined;
-}
-
-/** Builds every target and flavor. Each overwrites the last one's files, hence `staging`. */
-async function buildBinaries(run: CargoRun, staging: string): Promise<NamedOutput[]> {
-  const { component, reporter } = run.request;
-  let host: Promise<string> | undefined;
-  const askHost = (): Promise<string> => (host ??= hostTriple(run));
-  const { targets, flavors } = await variantsOf(run.request, askHost);
-  const built: (BuiltBinary & { path: string })[] = [];
-  const build = async (
-    target: string | undefined,
-    features: readonly string[],
-    flavor?: string,
-  ): Promise<void> => {
-    const executables = await runCargo(run, target, features);
-    const several = new Set(executables.map(({ binary }) => binary)).size < executables.length;
-    for (const { binary, path: executable } of executables) {
-      let triple = target && tripleOf(target);
-      if (several || flavors.length > 0)
-        triple ??= configuredTriple(run, executable) ?? (await askHost());
-      const path = join(staging, String(built.length));
-      await copyFile(executable, path, constants.COPYFILE_FICLONE);
-      built.push({ binary, extension: extname(executable), flavor, triple, path });
-    }
-  };
-  const required = [...new Set(component.binaries.flatMap((binary) => binary.requiredFeatures))];
-  for (const target of targets) {
-    const before = built.length;
-    await build(target, ['default']);
-    for (const { name, features } of flavors) await build(target, features, name);
-    if (built.length === before && required.length > 0)
-      await build(target, ['default', ...required]);
-    if (built.length === before) {
-      throw new ReleaseError(
-        'no-artifact',
-        `cargo built no binary of ${component.name}${target ? ` for ${target}` : ''}.`,
-        'Check the [[bin]] targets in its manifest.',
-      );
-    }
-  }
-  for (const { name, requiredFeatures } of component.binaries) {
-    if (built.some(({ binary }) => binary === name)) continue;
-    reporter.info(
-      `Left out the binary ${name}: no flavor has its features, ${requiredFeatures.join(', ')}.`,
-    );
-  }
-  return built.map((binary) => ({
-    name: binaryName(component.name, binary, built),
-    path: binary.path,
-    label: `the binary ${binary.binary}`,
-  }));
-}
-
-async function buildInCache(request: Request, cache: string): Promise<BuiltFile[]> {
+async function compileAndPackage(job: Job, { cargo, tracked, pack }: Site): Promise<Made> {
+  const { request, root } = job;
   const { component, reporter } = request;
-  const { root, tracked } = await prepareSources(request, cache);
-  const targetDirectory = targetDirectoryFor(request, cache);
-  const env = {
-    ...request.env,
-    ...NO_REPOSITORY,
-    ...(await ltoEnvironment(request, root)),
-    CARGO_TARGET_DIR: targetDirectory,
-    // A shared `build.build-dir` would undo the separate target folder. cross has its own mounts.
-    CARGO_BUILD_BUILD_DIR: component.options.builder === 'cross' ? undefined : targetDirectory,
-  };
-  const cwd = join(root, component.workspaceDirectory);
-  const packageSpec = await packageSpecOf(component, root);
-  const run = { request, cwd, env, targetDirectory, packageSpec };
-  const staging = join(cache, 'staging');
+  const staging = `${job.lane.folder}-staging`;
   await rm(staging, { recursive: true, force: true });
   await mkdir(staging);
   const search = {
@@ -125,19 +54,94 @@ async function buildInCache(request: Request, cache: string): Promise<BuiltFile[
     reporter,
   } as const;
   try {
-    let binaries: NamedOutput[] = [];
+    let builds: Compiled[] = [];
+    let packaged: NamedOutput[] = [];
     const extras = await freshOutputs(search, async () => {
-      binaries = await buildBinaries(run, staging);
+      builds = await compile({ ...job, staging, cargo });
+      packaged = await pack(builds, staging);
     });
-    return await placeArtifacts(request, [...binaries, ...extras.map(underOwnName)]);
+    return {
+      files: await placeArtifacts(request, [...packaged, ...extras.map(underOwnName)]),
+      builtWith: await builtWith(request, job, builds),
+      extras: pathsIn(extras),
+    };
   } finally {
     await rm(staging, { recursive: true, force: true });
   }
 }
 
-/** Builds a crate. A repository's builds take turns: they share one copy and one target folder. */
-export async function buildWithCargo(request: Request): Promise<BuiltFile[]> {
-  await requireBuilder(request);
-  const cache = await openBuildCache(request);
-  return withMutex(join(cache, 'mutex'), () => buildInCache(request, cache));
+async function buildWatched(plain: Job, copy: ScratchCopy): Promise<BuildOutput> {
+  const { request, root } = plain;
+  const { options } = request.component;
+  const watched = new WatchedBuild(request, copy, plain.targetDirectory);
+  // cross's container could not reach a wrapper.
+  const wrapper = options.builder !== 'cross' && writeWrapper(plain, watched.watch.beforeCompiling);
+  const job = { ...plain, env: { ...plain.env, ...(wrapper && { RUSTC_WRAPPER: wrapper }) } };
+  const files = [...copy.files.keys()].filter((file) => !copy.pointers.includes(file));
+  await watched.kept.sift(job.localCrates);
+  try {
+    const made = await compileAndPackage(job, {
+      cargo: (variant) => watched.cargo(() => runCargo(job, variant)),
+      tracked: async () => new Set(files.map((file) => join(root, file))),
+      async pack(builds, staging) {
+        if (wrapper) await warnOfLocalPaths(request, builds, localFolders(job));
+        const pack = (): Promise<NamedOutput[]> => packageBuilds(plain, builds, staging);
+        // A plan knows what the formats read, but not what a command does.
+        return options.package === undefined ? pack() : watched.during(pack);
+      },
+    });
+    const facts = { ...(await watched.facts(made.extras)), builtWith: made.builtWith };
+    return { files: made.files, facts };
+  } finally {
+    await watched.kept.save();
+  }
 }
+
+async function buildCommit(request: Request, lane: Lane): Promise<BuildOutput> {
+  const { component, repositoryRoot, commit, tag } = request;
+  const time = await commitTime(request);
+  const standalone = component.options.builder === 'cross';
+  const order = { repositoryRoot, folder: lane.folder, commit, release: { tag, time }, standalone };
+  return withScratchCopy(order, async (copy) => {
+    await checkMissingContent(request, copy);
+    const { edits, patched } = await stampVersion(request, copy);
+    await writeStamps(copy, edits);
+    const job = await prepareJob(request, lane, copy.root, time);
+    return lane.compiling(() => buildWatched({ ...job, patched }, copy));
+  });
+}
+
+async function buildWorkingTree(request: Request, lane: Lane): Promise<BuildOutput> {
+  const { component, repositoryRoot, reporter } = request;
+  reporter.info(
+    `${component.name} is built from the working tree, so it reports its manifest's version, not ${request.version}.`,
+  );
+  const job = await prepareJob(request, lane, repositoryRoot, await commitTime(request));
+  const { files, builtWith } = await lane.compiling(() =>
+    compileAndPackage(job, {
+      async cargo(variant) {
+        const { report, error } = await runCargo(job, variant);
+        if (error) throw error;
+        return report;
+      },
+      tracked: () => trackedFiles(repositoryRoot),
+      pack: (builds, staging) => packageBuilds(job, builds, staging),
+    }),
+  );
+  return { files, facts: { ...NO_FACTS, builtWith } };
+}
+
+/** Builds a crate with cargo, in a stamped copy of the commit. */
+export const cargoBuilder: Builder<CargoComponent> = {
+  async check(request) {
+    // A sparse checkout may lack the workspace's folder.
+    const folders = foldersAbove(joinPath(request.component.workspaceDirectory, 'Cargo.toml'));
+    const present = folders.map((at) => join(request.repositoryRoot, at)).find(existsSync);
+    await checkAt(request, present ?? request.repositoryRoot);
+  },
+
+  build: (request) =>
+    inLane(request, (lane) =>
+      (request.source === 'commit' ? buildCommit : buildWorkingTree)(request, lane),
+    ),
+};

@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import { type CargoComponent, type Flavor, ReleaseError, flavorSchema } from '@orb/core';
 import * as v from 'valibot';
-import type { BuildRequest } from '../build-request';
 
 /** Other tools keep their own keys in the same table. */
 const metadataSchema = v.optional(
@@ -17,6 +16,8 @@ export interface Variants {
   readonly targets: readonly (string | undefined)[];
   /** Built besides the default features. */
   readonly flavors: readonly Flavor[];
+  /** The configured targets that the crate does not support. */
+  readonly skipped: readonly string[];
 }
 
 /** A target as it appears in names: a custom one is given as the path of a JSON file. */
@@ -24,18 +25,31 @@ export function tripleOf(target: string): string {
   return basename(target, '.json');
 }
 
-/** For telling whose a file is, to which invalid metadata is no obstacle. */
-export function flavorNames({ options, orbMetadata }: CargoComponent): string[] {
-  const metadata = v.safeParse(metadataSchema, orbMetadata ?? undefined);
-  const flavors = options.flavors ?? (metadata.success ? metadata.output.flavors : []);
-  return flavors.map(({ name }) => name);
+/** zigbuild takes a glibc version after the triple, as in `aarch64-unknown-linux-gnu.2.31`. */
+export function withoutGlibc(target: string): string {
+  return target.replace(/\.\d+\.\d+$/, '');
+}
+
+function isAmong(unsupported: readonly string[], target: string): boolean {
+  return unsupported.includes(target) || unsupported.includes(withoutGlibc(target));
+}
+
+/** For naming files, to which invalid metadata is no obstacle. No target means cargo's choice. */
+export function plannedVariants({ options, orbMetadata }: CargoComponent): {
+  targets: string[];
+  flavors: Flavor[];
+} {
+  const parsed = v.safeParse(metadataSchema, orbMetadata ?? undefined);
+  const metadata = parsed.success ? parsed.output : { flavors: [], unsupported_targets: [] };
+  const configured = [...new Set(options.targets)];
+  return {
+    targets: configured.filter((target) => !isAmong(metadata.unsupported_targets, target)),
+    flavors: options.flavors ?? metadata.flavors,
+  };
 }
 
 /** What to build, from the options and `[package.metadata.orb]`. */
-export async function variantsOf(
-  { component, reporter }: BuildRequest<CargoComponent>,
-  host: () => Promise<string>,
-): Promise<Variants> {
+export function variantsOf(component: CargoComponent, host: string): Variants {
   const metadata = v.safeParse(metadataSchema, component.orbMetadata ?? undefined);
   if (!metadata.success) {
     const [issue] = metadata.issues;
@@ -45,7 +59,7 @@ export async function variantsOf(
       'Write flavors = [{ name = "…", features = ["…"] }] and unsupported_targets = ["…"].',
     );
   }
-  const flavors = component.options.flavors ?? metadata.output.flavors;
+  const { targets, flavors } = plannedVariants(component);
   const twice = flavors.find(({ name }, at) => flavors.findIndex((f) => f.name === name) < at);
   if (twice) {
     throw new ReleaseError(
@@ -55,22 +69,14 @@ export async function variantsOf(
     );
   }
   const configured = [...new Set(component.options.targets)];
-  const unsupported = metadata.output.unsupported_targets;
-  const wanted = configured.length > 0 || unsupported.length === 0 ? configured : [await host()];
-  // zigbuild takes a glibc version after the triple, as in `aarch64-unknown-linux-gnu.2.31`.
-  const skipped = wanted.filter((target) =>
-    [target, target.replace(/\.\d+\.\d+$/, '')].some((name) => unsupported.includes(name)),
-  );
-  if (skipped.length > 0 && skipped.length === wanted.length) {
+  const wanted = configured.length > 0 ? configured : [host];
+  const skipped = wanted.filter((target) => isAmong(metadata.output.unsupported_targets, target));
+  if (skipped.length === wanted.length) {
     throw new ReleaseError(
       'unsupported-target',
       `${component.name} lists every target to build under unsupported_targets: ${skipped.join(', ')}.`,
       'Set its "targets" option to one that it supports, or set "release": false.',
     );
   }
-  for (const target of skipped) {
-    reporter.info(`Skipping ${target}: ${component.name} lists it under unsupported_targets.`);
-  }
-  const targets = configured.filter((target) => !skipped.includes(target));
-  return { targets: targets.length > 0 ? targets : [undefined], flavors };
+  return { targets: targets.length > 0 ? targets : [undefined], flavors, skipped };
 }

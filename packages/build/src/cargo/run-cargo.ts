@@ -1,23 +1,18 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { type CargoComponent, type Environment, ReleaseError } from '@orb/core';
-import * as v from 'valibot';
 import type { BuildRequest } from '../build-request';
-import { isOnPath, missingTool, runProgram } from '../run-program';
-import { readToml, tableAt } from './toml-file';
+import { releaseVariables } from '../release-variables';
+import { missingTool, runProgram } from '../run-program';
+import { CargoReport } from './cargo-messages';
+import { tripleOf } from './cargo-variants';
+import { missingTarget, missingZigbuild } from './check-targets';
 
 const BUILDERS = {
   cargo: ['cargo', 'build'],
   zigbuild: ['cargo', 'zigbuild'],
   cross: ['cross', 'build'],
 } as const;
-
-const binaryMessage = v.object({
-  reason: v.literal('compiler-artifact'),
-  target: v.object({ name: v.string(), kind: v.pipe(v.array(v.string()), v.includes('bin')) }),
-  executable: v.string(),
-});
 
 /** Where and how cargo runs for one component. */
 export interface CargoRun {
@@ -27,42 +22,21 @@ export interface CargoRun {
   readonly targetDirectory: string;
   /** What `-p` takes. */
   readonly packageSpec: string;
+  /** Whether it got a new version while it stands in for a dependency. */
+  readonly patched?: boolean;
 }
 
-export interface Executable {
-  readonly binary: string;
-  readonly path: string;
+export interface Variant {
+  /** `undefined` leaves the choice to cargo. */
+  readonly target: string | undefined;
+  /** Exactly these are on; `default` is one of them. */
+  readonly features: readonly string[];
 }
 
-export async function requireBuilder({ component, env }: BuildRequest): Promise<void> {
-  const { builder } = component.options;
-  if (!(await isOnPath('cargo', env))) {
-    throw missingTool('cargo', 'Install Rust, or pass --artifacts=DIR with files built elsewhere.');
-  }
-  if (builder === 'cross' && !(await isOnPath('cross', env))) {
-    throw missingTool('cross', 'Run `cargo install cross`, or choose another "builder".');
-  }
-}
-
-/** The crate's name, or its URL where a dependency has that name too and cargo would not choose. */
-export async function packageSpecOf(component: CargoComponent, root: string): Promise<string> {
-  const entries = (await readToml(join(root, component.workspaceDirectory, 'Cargo.lock')))?.package;
-  const namesakes = Array.isArray(entries)
-    ? entries.filter((entry) => tableAt(entry).name === component.name).length
-    : 0;
-  if (namesakes < 2) return component.name;
-  return `${pathToFileURL(join(root, component.directory)).href}#${component.name}`;
-}
-
-export async function hostTriple({ request, cwd, env }: CargoRun): Promise<string> {
-  const { output } = await runProgram([env.RUSTC ?? 'rustc', '-vV'], { cwd, env });
-  const host = /^host: (\S+)/m.exec(output)?.[1];
-  if (host !== undefined) return host;
-  throw new ReleaseError(
-    'missing-tool',
-    `The Rust toolchain of ${request.component.name} does not run: ${output.trim()}`,
-    'Install it: `rustup toolchain install` in the workspace does that.',
-  );
+export interface CargoResult {
+  readonly report: CargoReport;
+  /** Set where the build failed. */
+  readonly error: ReleaseError | undefined;
 }
 
 function explainFailure(
@@ -71,22 +45,24 @@ function explainFailure(
   failure: string,
   output: string,
 ): ReleaseError {
-  const { name, options } = run.request.component;
+  const { name, options, manifestVersion } = run.request.component;
   // Cargo also finds its subcommands off PATH, so only it can tell that one is missing.
-  if (/no such (sub)?command.*zigbuild/.test(output)) {
-    return missingTool('cargo-zigbuild', 'Install zig and run `cargo install cargo-zigbuild`.');
-  }
+  if (/no such (sub)?command.*zigbuild/.test(output)) return missingZigbuild();
   if (/Failed to find zig/.test(output))
     return missingTool('zig', 'Install zig for cargo-zigbuild.');
   const lacking = /the `([^`]+)` target may not be installed/.exec(output)?.[1];
-  if (lacking !== undefined) {
+  if (lacking !== undefined) return missingTarget(name, lacking);
+  const locked = /lock file.*--locked was passed/.test(output);
+  const unresolved = /failed to (select a version|get `.*` as a dep)|no matching package/;
+  if (run.patched && (locked || unresolved.test(output))) {
+    const { version } = run.request;
     return new ReleaseError(
-      'missing-target',
-      `${name} cannot be built for ${lacking}: the toolchain lacks that target.`,
-      `Run \`rustup target add ${lacking}\`, or list it under "targets" in rust-toolchain.toml.`,
+      'stale-lockfile',
+      `${name} stands in for a dependency through [patch], and cargo does not accept it there as version ${version}. Its manifest says ${manifestVersion ?? '0.0.0'}.`,
+      `Choose a version that its dependents allow with --release-as, have them depend on it by path, or move the binary to a crate of its own. If \`cargo build --locked\` fails in the checkout too, update Cargo.lock.`,
     );
   }
-  if (/lock file.*--locked was passed/.test(output)) {
+  if (locked) {
     return new ReleaseError(
       'stale-lockfile',
       `The build of ${name} failed: Cargo.lock does not match the manifests, and builds use --locked.`,
@@ -101,50 +77,60 @@ function explainFailure(
   );
 }
 
+/**
+ * Each of cross's images has a glibc of its own, against which it links build scripts, so targets
+ * cannot share a folder. Its container gets only the variables that it is told to take.
+ */
+function inContainer(run: CargoRun, target: string | undefined): CargoRun {
+  const targetDirectory = join(run.targetDirectory, 'cross', tripleOf(target ?? 'default'));
+  const names = [...Object.keys(releaseVariables(run.request)), 'SOURCE_DATE_EPOCH', 'TZ'];
+  // cross reads the second only where the first is not set.
+  const given = run.env.CROSS_CONTAINER_OPTS ?? run.env.DOCKER_OPTS ?? '';
+  const env = {
+    ...run.env,
+    CARGO_TARGET_DIR: targetDirectory,
+    CARGO_BUILD_BUILD_DIR: undefined,
+    CROSS_CONTAINER_OPTS: [given, ...names.map((name) => `--env ${name}`)].join(' ').trim(),
+    DOCKER_OPTS: undefined,
+  };
+  return { ...run, env, targetDirectory };
+}
+
 /** cross reports paths inside its container, where the target folder is mounted at /target. */
-function onHost(run: CargoRun, path: string): string {
-  if (run.request.component.options.builder !== 'cross') return path;
-  const mounted = join(run.targetDirectory, path.replace(/^.*?\/target\//, ''));
-  return path.startsWith(run.targetDirectory) || !existsSync(mounted) ? path : mounted;
+function onHost({ targetDirectory }: CargoRun, path: string): string {
+  const mounted = join(targetDirectory, path.replace(/^.*?\/target\//, ''));
+  return path.startsWith(targetDirectory) || !existsSync(mounted) ? path : mounted;
 }
 
-function parseMessage(line: string): unknown {
-  try {
-    return line.startsWith('{') ? JSON.parse(line) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** One build of the component's binaries, with exactly these features; `default` is one of them. */
+/** One build of the component's binaries. */
 export async function runCargo(
-  run: CargoRun,
-  target: string | undefined,
-  features: readonly string[],
-): Promise<Executable[]> {
-  const { component, reporter } = run.request;
+  given: CargoRun,
+  { target, features }: Variant,
+): Promise<CargoResult> {
+  const { component, version, reporter } = given.request;
+  const { builder = 'cargo' } = component.options;
+  const run = builder === 'cross' ? inContainer(given, target) : given;
   const further = features.filter((feature) => feature !== 'default');
   const argv = [
-    ...BUILDERS[component.options.builder ?? 'cargo'],
+    ...BUILDERS[builder],
     ...['--locked', '-p', run.packageSpec, '--bins', '--profile', component.profile],
     ...(target === undefined ? [] : ['--target', target]),
     ...(features.includes('default') ? [] : ['--no-default-features']),
     ...(further.length > 0 ? ['--features', further.join(',')] : []),
   ];
   reporter.info(`Building ${component.name}: ${argv.join(' ')}`);
-  const executables: Executable[] = [];
-  const consume = (line: string): boolean => {
-    const message = parseMessage(line);
-    if (v.is(binaryMessage, message)) {
-      executables.push({ binary: message.target.name, path: onHost(run, message.executable) });
-    }
-    return message !== undefined;
-  };
+  const report = new CargoReport((path) => (builder === 'cross' ? onHost(run, path) : path));
   const { failure, output } = await runProgram(
     [...argv, '--message-format=json-render-diagnostics'],
-    { cwd: run.cwd, env: run.env, reporter, consume },
+    {
+      cwd: run.cwd,
+      env: run.env,
+      reporter,
+      consume: (line) => report.take(line),
+      label: `Building ${component.name} ${version}`,
+      umask: '022',
+    },
   );
-  if (failure !== undefined) throw explainFailure(run, target, failure, output);
-  // A dependency's binary is reported too, where the crate has it as an artifact dependency.
-  return executables.filter(({ binary }) => component.binaries.some(({ name }) => name === binary));
+  const error = failure === undefined ? undefined : explainFailure(run, target, failure, output);
+  return { report, error };
 }

@@ -27,7 +27,7 @@ test.for([
   expect(outputOf(await buildFiles({ ...request, version: '2.0.0-beta.1' }))).toBe('2.0.0-beta.1');
 });
 
-test('crates that share an inherited version keep it, and may require the old one', async () => {
+test('crates that share an inherited version get the released one, and may require the old one', async () => {
   const inherits = (name: string): string =>
     `[package]\nname = "${name}"\nversion.workspace = true\n`;
   const repo = cargoRepo({
@@ -44,7 +44,7 @@ test('crates that share an inherited version keep it, and may require the old on
     'user/src/lib.rs': '',
   });
   const files = await buildFiles({ ...requestFor(repo), version: '2.0.0-beta.0' });
-  expect(outputOf(files)).toBe('2.0.0-beta.0 1.2.0');
+  expect(outputOf(files)).toBe('2.0.0-beta.0 2.0.0-beta.0');
 });
 
 test.for([

@@ -1,9 +1,23 @@
 import { dirname, isAbsolute, join, posix, resolve } from 'node:path';
 import { type CargoComponent, ReleaseError, joinPath } from '@orb/core';
-import type { BuildRequest } from '../build-request';
-import { isInside } from '../scratch/build-cache';
-import type { ScratchCopy } from '../scratch/scratch-copy';
+import type { BuildCheck } from '../build-request';
+import { foldersAbove, isInside, pathBelow } from '../paths';
+import type { ScratchCopy } from '../scratch/check-out';
+import { CargoConfig } from './cargo-config';
+import { stampLockfile } from './lockfile';
 import { type Table, formatToml, isTable, readToml, tableAt } from './toml-file';
+
+type Request = BuildCheck<CargoComponent>;
+
+/** By their folders. */
+type Manifests = ReadonlyMap<string, Table>;
+
+export interface Stamps {
+  /** The new texts, by path in the copy. */
+  readonly edits: ReadonlyMap<string, string>;
+  /** Whether the crate got a new version while it stands in for a dependency. */
+  readonly patched: boolean;
+}
 
 const DEPENDENCY_TABLES = [
   'dependencies',
@@ -23,91 +37,125 @@ function dependenciesOf(manifest: Table): Table[] {
 }
 
 /** Keeps one manifest's path dependencies valid in the copy. Returns whether any changed. */
-function adjustDependencies(request: BuildRequest, file: string, manifest: Table): boolean {
-  const { repositoryRoot, component } = request;
+function adjustDependencies(
+  { repositoryRoot }: Request,
+  [folder, manifest]: [string, Table],
+  stamped: readonly string[],
+): boolean {
   let changed = false;
   for (const dependency of dependenciesOf(manifest)) {
     if (typeof dependency.path !== 'string' || isAbsolute(dependency.path)) continue;
-    const target = resolve(repositoryRoot, dirname(file), dependency.path);
+    const target = resolve(repositoryRoot, folder, dependency.path);
     if (!isInside(repositoryRoot, target)) {
       dependency.path = target;
       changed = true;
-    } else if (target === resolve(repositoryRoot, component.directory) && 'version' in dependency) {
+    } else if (stamped.some((at) => resolve(repositoryRoot, at) === target)) {
+      changed ||= 'version' in dependency;
       delete dependency.version;
-      changed = true;
     }
   }
   return changed;
 }
 
-/**
- * Renames the crate's own entry and the references to it, and nothing else. An entry with another
- * version than the manifest's is stale, and stays so for `--locked` to refuse.
- */
-function stampLockfile(lockfile: Table, name: string, from: string, to: string): void {
-  const listed: unknown[] = Array.isArray(lockfile.package) ? lockfile.package : [];
-  // Early lockfiles hold one crate apart from the others, as `root`.
-  const entries = [...listed, lockfile.root].filter(isTable);
-  const namesakes = entries.filter((entry) => entry.name === name);
-  const own = namesakes.find((entry) => entry.version === from && entry.source === undefined);
-  if (!own) return;
-  const renamed = new Map([[`${name} ${from}`, `${name} ${to}`]]);
-  // A published crate of the same name and version must now be told apart by its source.
-  const source = namesakes.find((entry) => entry.version === to)?.source;
-  if (typeof source === 'string') {
-    renamed.set(`${name} ${to}`, `${name} ${to} (${source.replace(/#.*/, '')})`);
+/** Cargo checks a vendored crate against its checksums, so those are left alone. */
+async function readManifests({ root, files }: ScratchCopy): Promise<Manifests> {
+  const manifests = new Map<string, Table>();
+  for (const file of files.keys()) {
+    if (posix.basename(file) !== 'Cargo.toml') continue;
+    const folders = foldersAbove(file);
+    if (folders.some((folder) => folder && files.has(`${folder}/.cargo-checksum.json`))) continue;
+    const manifest = await readToml(join(root, file));
+    if (manifest) manifests.set(folders[0] ?? '', manifest);
   }
-  own.version = to;
-  for (const entry of entries) {
-    if (!Array.isArray(entry.dependencies)) continue;
-    entry.dependencies = entry.dependencies.map(
-      (text: unknown) => renamed.get(String(text)) ?? text,
-    );
-  }
+  return manifests;
 }
 
-/** The files, by path in the copy, that make cargo build the component as the released version. */
-export async function stampedFiles(
-  request: BuildRequest<CargoComponent>,
-  copy: ScratchCopy,
-): Promise<Map<string, string>> {
-  const { component, version } = request;
-  const read = (file: string): Promise<Table | undefined> => readToml(join(copy.root, file));
-  const ownFile = joinPath(component.directory, 'Cargo.toml');
-  const lockFile = joinPath(component.workspaceDirectory, 'Cargo.lock');
-  if (!copy.files.includes(lockFile)) {
+/** The folders of the crates that take their version from the workspace in `workspace`. */
+function heirsOf(workspace: string, manifests: Manifests): string[] {
+  const workspaceOf = (folder: string): string | undefined => {
+    const named = tableAt(manifests.get(folder), 'package').workspace;
+    if (typeof named === 'string') return pathBelow('/root', join(folder, named));
+    return [folder, ...foldersAbove(folder)].find((at) => manifests.get(at)?.workspace);
+  };
+  return [...manifests.keys()].filter(
+    (folder) =>
+      isTable(tableAt(manifests.get(folder), 'package').version) &&
+      workspaceOf(folder) === workspace,
+  );
+}
+
+/** The folders of the crates that stand in for a dependency. */
+async function standIns(request: Request, root: string, workspace: unknown): Promise<string[]> {
+  const cwd = join(root, request.component.workspaceDirectory);
+  const { files } = await CargoConfig.read(cwd, request.env);
+  const sources = [
+    { base: cwd, table: workspace },
+    ...files.map(({ path, table }) => ({ base: dirname(dirname(path)), table })),
+  ];
+  return sources.flatMap(({ base, table }) =>
+    [...Object.values(tableAt(table, 'patch')), tableAt(table).replace]
+      .flatMap((entries) => Object.values(tableAt(entries)))
+      .map((entry) => tableAt(entry).path)
+      .flatMap((path) => (typeof path === 'string' && pathBelow(root, resolve(base, path))) || []),
+  );
+}
+
+function ownPackage(request: Request, copy: ScratchCopy, manifests: Manifests): Table {
+  const { name, directory, workspaceDirectory } = request.component;
+  const lockFile = joinPath(workspaceDirectory, 'Cargo.lock');
+  if (!copy.files.has(lockFile)) {
     throw new ReleaseError(
       'stale-lockfile',
-      `${lockFile} is not committed, and ${component.name} is built with --locked.`,
+      `${lockFile} is not committed, and ${name} is built with --locked.`,
       'Run `cargo generate-lockfile` and commit the file.',
     );
   }
-  const manifest = await read(ownFile);
-  const own = manifest?.package;
-  if (!manifest || !isTable(own)) {
-    throw new ReleaseError(
-      'build-failed',
-      `${ownFile} is not a crate's manifest at commit ${request.commit.slice(0, 12)}.`,
-      'Commit the crate, then run the command again.',
+  const own = manifests.get(directory)?.package;
+  if (isTable(own)) return own;
+  throw new ReleaseError(
+    'build-failed',
+    `${joinPath(directory, 'Cargo.toml')} is not a crate's manifest at commit ${request.commit.slice(0, 12)}.`,
+    'Commit the crate, then run the command again.',
+  );
+}
+
+/**
+ * The files that make cargo build the component as the released version. Where it inherits its
+ * version, so do the crates that share it, but for those that must go on matching a dependency.
+ */
+export async function stampVersion(request: Request, copy: ScratchCopy): Promise<Stamps> {
+  const { component, version, reporter } = request;
+  const { directory, workspaceDirectory } = component;
+  const manifests = await readManifests(copy);
+  const own = ownPackage(request, copy, manifests);
+  const packageIn = (folder: string): Table => tableAt(manifests.get(folder), 'package');
+  const workspace = manifests.get(workspaceDirectory);
+  const inherits = isTable(own.version);
+  const declared = inherits ? tableAt(workspace, 'workspace', 'package') : own;
+  const from = typeof declared.version === 'string' ? declared.version : '0.0.0';
+  const patches = from === version ? [] : await standIns(request, copy.root, workspace);
+  const heirs = inherits ? heirsOf(workspaceDirectory, manifests) : [];
+  const pinned = heirs.filter((folder) => folder !== directory && patches.includes(folder));
+  const stamped = [...new Set([directory, ...heirs])].filter((at) => !pinned.includes(at));
+
+  declared.version = version;
+  for (const folder of pinned) {
+    packageIn(folder).version = from;
+    reporter.info(
+      `${folder} keeps version ${from}: it stands in for a dependency through [patch].`,
     );
   }
-  const workspace = await read(joinPath(component.workspaceDirectory, 'Cargo.toml'));
-  const declared = isTable(own.version) ? tableAt(workspace, 'workspace', 'package') : own;
-  const from = typeof declared.version === 'string' ? declared.version : '0.0.0';
-
+  const changed = [inherits ? workspaceDirectory : directory, ...pinned];
   const edits = new Map<string, string>();
-  own.version = version;
-  adjustDependencies(request, ownFile, manifest);
-  edits.set(ownFile, formatToml(manifest));
-  for (const file of copy.files) {
-    if (posix.basename(file) !== 'Cargo.toml' || file === ownFile) continue;
-    const other = await read(file);
-    if (other && adjustDependencies(request, file, other)) edits.set(file, formatToml(other));
+  for (const [folder, manifest] of manifests) {
+    if (adjustDependencies(request, [folder, manifest], stamped) || changed.includes(folder))
+      edits.set(joinPath(folder, 'Cargo.toml'), formatToml(manifest));
   }
-  const lockfile = await read(lockFile);
+  const lockFile = joinPath(workspaceDirectory, 'Cargo.lock');
+  const lockfile = await readToml(join(copy.root, lockFile));
   if (lockfile && from !== version) {
-    stampLockfile(lockfile, component.name, from, version);
+    for (const at of stamped) stampLockfile(lockfile, String(packageIn(at).name), from, version);
     edits.set(lockFile, formatToml(lockfile));
   }
-  return edits;
+  return { edits, patched: patches.includes(directory) };
 }

@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { readFile, rm, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import type { ScratchCopy } from '../scratch/scratch-copy';
+import { digestOf } from '../digest';
+import type { ScratchCopy } from '../scratch/check-out';
 
 const recordSchema = v.object({ digest: v.string(), seconds: v.number() });
 
@@ -15,9 +15,7 @@ export async function writeStamps(
   edits: ReadonlyMap<string, string>,
 ): Promise<void> {
   const recordFile = join(copy.root, '..', 'stamps.json');
-  const digest = createHash('sha256')
-    .update(JSON.stringify([...edits]))
-    .digest('hex');
+  const digest = digestOf(JSON.stringify([...edits]));
   const last = await readFile(recordFile, 'utf8')
     .then((text) => v.parse(recordSchema, JSON.parse(text)))
     .catch(() => undefined);
@@ -26,6 +24,7 @@ export async function writeStamps(
   await writeFile(recordFile, JSON.stringify({ digest, seconds }));
   for (const [file, text] of edits) {
     const path = join(copy.root, file);
+    copy.changed.add(file);
     // Removed first, since a symlink would carry the write out of the copy.
     await rm(path);
     await writeFile(path, text);

@@ -105,6 +105,7 @@ describe('an Nx project', () => {
       name: '@acme/web',
       directory: 'js/web',
       outputs,
+      task: outputs && { target: 'build', configuration: undefined },
     } as const;
     return { ...requestFor(repo), workspaceRoot: join(repo.root, 'js'), component };
   }

@@ -1,5 +1,5 @@
 import { type Catalog, artifactStem, extensionOf } from '@orb/core';
-import { flavorNames } from '../cargo/cargo-variants';
+import { plannedVariants } from '../cargo/cargo-variants';
 
 const QUALIFIER =
   '(v?\\d|x86|x64|amd64|aarch64|arm(64|v\\d|[-_.]|$)|thumb|i[3-6]86|riscv|mips|powerpc|ppc64|s390x|loongarch|wasm|linux|darwin|macos|windows)';
@@ -18,14 +18,14 @@ interface Stem {
 
 /** `foo_bar_x86_64` is how we name foo's flavor `bar`, so it is not foo-bar respelled. */
 function flavorStems({ components }: Catalog, fileName: string): Stem[] {
-  if (!['', '.exe', '.wasm'].includes(extensionOf(fileName))) return [];
+  const isBinary = /^(|\.(exe|wasm|dwp|pdb|dSYM\.tar\.gz))$/.test(extensionOf(fileName));
   return components
     .filter((component) => component.kind === 'cargo')
     .flatMap((crate) =>
-      crate.binaries
-        .filter(({ name }) => fileName.startsWith(`${name}_`))
-        .flatMap(({ name }) => flavorNames(crate).map((flavor) => `${name}_${flavor}`))
-        .filter((stem) => fileName.startsWith(`${stem}_`))
+      [artifactStem(crate.name), ...(isBinary ? crate.binaries.map(({ name }) => name) : [])]
+        .filter((name) => fileName.startsWith(`${name}_`))
+        .flatMap((name) => plannedVariants(crate).flavors.map((flavor) => `${name}_${flavor.name}`))
+        .filter((stem) => /^[-_](?!v?\d)/.test(fileName.slice(stem.length)))
         .map((stem) => ({ owner: crate.name, stem })),
     );
 }

@@ -6,6 +6,7 @@ import {
   RECORD_FILE,
   ReleaseError,
   type Reporter,
+  SIGNATURE_FILES,
   SUMS_FILE,
   artifactStem,
   hasCode,
@@ -90,7 +91,7 @@ export async function givenArtifacts(catalog: Catalog, query: ArtifactQuery): Pr
     if (receipts.get(dirname(path))?.files.some((file) => file.name === name)) return true;
     return (
       !name.startsWith('.') &&
-      ![RECEIPT_FILE, RECORD_FILE, SUMS_FILE].includes(name) &&
+      ![RECEIPT_FILE, RECORD_FILE, SUMS_FILE, ...SIGNATURE_FILES].includes(name) &&
       !(path.endsWith(SIDECAR) && present.has(path.slice(0, -SIDECAR.length)))
     );
   };

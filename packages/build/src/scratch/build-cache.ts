@@ -1,18 +1,14 @@
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { lstat, mkdir, readFile, readdir, realpath, rm, stat, writeFile } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { ReleaseError } from '@orb/core';
-import type { BuildRequest } from '../build-request';
+import type { BuildCheck } from '../build-request';
+import { digestOf } from '../digest';
+import { isInside } from '../paths';
 
 const OWNER_FILE = 'repository';
 const ORPHAN_AGE_MS = 7 * 24 * 60 * 60 * 1000;
-
-export function isInside(folder: string, path: string): boolean {
-  const route = relative(folder, path);
-  return route.split(sep)[0] !== '..' && !isAbsolute(route);
-}
 
 /** Whoever can write to the folder can change what is released, so it must be ours. */
 async function claim(folder: string, repositoryRoot: string): Promise<string | undefined> {
@@ -40,10 +36,10 @@ async function removeOrphans(caches: string): Promise<void> {
 }
 
 /**
- * The folder for this repository's scratch copy and compiled files. It lies outside the checkout
+ * The folder for this repository's scratch copies and compiled files. It lies outside the checkout
  * because cargo searches upwards, and would find the checkout's configuration and workspace too.
  */
-export async function openBuildCache(request: BuildRequest): Promise<string> {
+export async function openBuildCache(request: BuildCheck): Promise<string> {
   const { env, repositoryRoot } = request;
   const owner = dirname(request.stateDirectory);
   const userCache = env.XDG_CACHE_HOME || join(env.HOME || homedir(), '.cache');
@@ -58,25 +54,10 @@ export async function openBuildCache(request: BuildRequest): Promise<string> {
       'Set XDG_CACHE_HOME to one.',
     );
   }
-  const cache = join(caches, createHash('sha256').update(owner).digest('hex').slice(0, 16));
+  const cache = join(caches, digestOf(owner));
   await mkdir(cache, { recursive: true });
   await writeFile(join(cache, OWNER_FILE), owner);
   // Another process may be removing the same folders.
   await removeOrphans(caches).catch(() => undefined);
   return cache;
-}
-
-/**
- * Cargo knows a workspace's crates by relative path and judges them by modification time. If two
- * copies of the sources shared a target folder, it would pass one's code off as the other's.
- */
-export function targetDirectoryFor(request: BuildRequest, cache: string): string {
-  const { env, source, workspaceRoot } = request;
-  const chosen = env.CARGO_TARGET_DIR || env.CARGO_BUILD_TARGET_DIR;
-  const base = chosen
-    ? resolve(workspaceRoot, chosen, 'orb-release', basename(cache))
-    : join(cache, 'target');
-  if (source === 'commit') return join(base, source);
-  const checkout = createHash('sha256').update(request.repositoryRoot).digest('hex').slice(0, 8);
-  return join(base, `${source}-${checkout}`);
 }

@@ -1,7 +1,7 @@
 import { ReleaseError, plural } from '@orb/core';
-import { ObjectReader, RevisionTrees } from '@orb/git';
 import type { BuildRequest } from '../build-request';
-import type { ScratchCopy } from './scratch-copy';
+import { plannedInputs } from '../planned-inputs';
+import type { ScratchCopy } from './check-out';
 
 /**
  * A binary that embeds an LFS pointer compiles without complaint. So content that the copy lacks
@@ -27,10 +27,7 @@ export async function checkMissingContent(request: BuildRequest, copy: ScratchCo
     },
   ].filter(({ paths }) => paths.length > 0);
   if (gaps.length === 0) return;
-  const objects = new ObjectReader(request.repositoryRoot);
-  const inputs = await component.rules
-    .at(new RevisionTrees(objects).at(request.commit))
-    .finally(() => objects.close());
+  const inputs = await plannedInputs(request);
   for (const { paths, noun, remedy } of gaps) {
     const needed = paths.find((path) => inputs?.explain(path).counts !== 'no');
     if (needed !== undefined) {

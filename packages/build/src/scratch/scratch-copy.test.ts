@@ -104,7 +104,7 @@ test('after SIGKILL the checkout is untouched and the next build works', async (
   const script = `
     import { buildComponent } from '../build-component';
     const request = JSON.parse(process.env.REQUEST);
-    buildFiles({ ...request, env: process.env, reporter: { info() {}, output() {} } });`;
+    buildComponent({ ...request, env: process.env, reporter: { info() {}, output() {} } });`;
   const env = {
     ...withScripts({ cargo: '#!/bin/sh\nkill -9 $PPID' }),
     REQUEST: JSON.stringify({ ...requestFor(repo), env: {}, version: '9.9.9' }),
@@ -158,7 +158,7 @@ test('a build script sees the commit, clean, in a shallow clone and under a git 
   const request = requestFor(repo);
   repo.commit('later');
   const env = { ...process.env, GIT_DIR: join(repo.root, '.git') };
-  expect(outputOf(await buildFiles({ ...request, env }))).toBe('v1;second;');
+  expect(outputOf(await buildFiles({ ...request, env }))).toBe('app/v0.0.4+KK;second;');
 });
 
 test('a sparse, partial clone builds files that it never fetched', async () => {

@@ -1,4 +1,4 @@
-import { type Built, buildComponent } from '@orb/build';
+import { type BuildCheck, type Built, buildComponent, checkBuild } from '@orb/build';
 import { type Component, ReleaseError } from '@orb/core';
 import { hashFiles } from '@orb/disk';
 import { resolveCommit } from '@orb/git';
@@ -22,16 +22,10 @@ async function requireSameHead({ repository }: Workspace, { name }: Component): 
   );
 }
 
-/** Builds HEAD into `outDirectory` and hashes the result. */
-export async function builtArtifacts(
-  workspace: Workspace,
-  component: Component,
-  { version, tag, source = 'commit', optimise = true }: BuildOrder,
-  outDirectory: string,
-): Promise<Built> {
+function requestOf(workspace: Workspace, component: Component, order: BuildOrder): BuildCheck {
   const { repository, stateDirectory, env, reporter } = workspace;
-
-  const { files, facts } = await buildComponent({
+  const { version, tag, source = 'commit', optimise = true } = order;
+  return {
     component,
     repositoryRoot: repository.root,
     workspaceRoot: workspace.root,
@@ -41,10 +35,29 @@ export async function builtArtifacts(
     version,
     tag,
     optimise,
-    outDirectory,
     env,
     reporter,
-  });
+  };
+}
+
+/** Refuses a build that lacks a tool, a target or a linker, without starting it. */
+export function checkBuildOf(
+  workspace: Workspace,
+  component: Component,
+  order: BuildOrder,
+): Promise<void> {
+  return checkBuild(requestOf(workspace, component, order));
+}
+
+/** Builds HEAD into `outDirectory` and hashes the result. */
+export async function builtArtifacts(
+  workspace: Workspace,
+  component: Component,
+  order: BuildOrder,
+  outDirectory: string,
+): Promise<Built> {
+  const request = { ...requestOf(workspace, component, order), outDirectory };
+  const { files, facts } = await buildComponent(request);
   const inCheckout = component.kind !== 'cargo' || component.options.build !== undefined;
   if (inCheckout) await requireSameHead(workspace, component);
   return { artifacts: await hashFiles(files), facts };
