@@ -26,9 +26,9 @@ async function killRound(site: Site, chance: Chance, tally: Tally, most: number)
   const victims = Math.min(most, chance.oneIn(3) ? 2 : 1);
   let kills = 0;
   for (let machine = 1; machine <= victims; machine++) {
-    const { status } = await site.start(machine, chance.bytes(), deathOf(site, chance));
+    const end = await site.start(machine, chance.bytes(), deathOf(site, chance));
     const state = await site.state();
-    if (status !== null) break;
+    if (end === 'ended') break;
     tally[state]++;
     kills++;
   }
@@ -48,7 +48,7 @@ async function raceRound(site: Site, chance: Chance): Promise<void> {
   await Promise.allSettled(jobs);
   site.steps = steps;
   const results = await Promise.all(jobs);
-  if (results.some(({ status }) => status === null)) await site.finish(1, chance.bytes());
+  if (results.includes('died')) await site.finish(1, chance.bytes());
 }
 
 /** So many kills and races on one new site, in an order that `chance` picks. */

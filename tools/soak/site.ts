@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { type ExecFileException, execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import type * as Api from '@orb/api';
 import { hashStream } from '@orb/disk';
 import { type Destination, locate } from '@orb/publish';
@@ -10,7 +12,6 @@ import { globSync } from 'tinyglobby';
 import { nxJson } from '../testing/monorepo';
 import { TestRepo } from '../testing/repo';
 import { recordingReporter } from '../testing/reporter';
-import { type Result, run } from '../testing/run';
 import { scratchDirectory, writeFiles } from '../testing/scratch';
 import type { Place } from './places';
 
@@ -27,6 +28,9 @@ export interface Death {
 
 const COMPONENT = 'agent';
 const DYING = fileURLToPath(new URL('dying.js', import.meta.url));
+const LONGEST_JOB_MS = 15 * 60_000;
+/** Node's `detached` starts a session too, and Linux gives a session its share whatever `nice` says. */
+const IN_OWN_GROUP = 'setpgrp; exec @ARGV';
 
 const CRATE = {
   'Cargo.toml': `[package]\nname = "${COMPONENT}"\nversion = "0.0.0"\nedition = "2021"\n`,
@@ -75,25 +79,24 @@ export class Site {
   }
 
   /** Releases in a process of its own, which dies if it gets as far as `death`. */
-  async start(machine: number, bytes: Buffer, death?: Death): Promise<Result> {
+  async start(machine: number, bytes: Buffer, death?: Death): Promise<'died' | 'ended'> {
     const { cwd, artifacts } = this.job(machine, bytes);
     const count = join(this.scratch, `steps-${machine}`);
-    const args = ['--import', DYING, this.tool.command, 'release', `--artifacts=${artifacts}`];
-    const result = await run(cwd, process.execPath, [...args, COMPONENT], {
-      ...this.env,
-      SOAK_STEP: `${death?.step}`,
-      SOAK_DELAY: `${death?.delay}`,
-      SOAK_COUNT: count,
-    });
-    if (result.status === null) {
+    const node = [process.execPath, '--import', DYING, this.tool.command];
+    const args = ['-e', IN_OWN_GROUP, ...node, 'release', COMPONENT, `--artifacts=${artifacts}`];
+    const dying = { SOAK_STEP: `${death?.step}`, SOAK_DELAY: `${death?.delay}`, SOAK_COUNT: count };
+    const options = { cwd, env: { ...this.env, ...dying }, timeout: LONGEST_JOB_MS };
+    try {
+      await promisify(execFile)('perl', args, options);
+    } catch (error) {
+      if ((error as ExecFileException).signal !== 'SIGKILL') throw error;
       // Git leaves these when it is killed, and its own advice is to delete them.
       const locks = globSync('**/*.lock', { cwd: join(cwd, '.git'), absolute: true, dot: true });
       for (const lock of locks) rmSync(lock, { force: true });
-      return result;
+      return 'died';
     }
-    assert.equal(result.status, 0, result.output);
     if (!death) this.steps = Number(readFileSync(count, 'utf8'));
-    return result;
+    return 'ended';
   }
 
   /** Releases within this process, which is cheaper. */
@@ -158,7 +161,7 @@ export class Site {
   private machine(index: number): TestRepo {
     const config = [
       // A real remote does not die with the job that pushes to it.
-      'remote.origin.receivepack=setsid -w git-receive-pack',
+      `remote.origin.receivepack=perl -e '${IN_OWN_GROUP}' git-receive-pack`,
       'maintenance.auto=false',
     ];
     return (this.machines[index] ??= this.remote.clone(

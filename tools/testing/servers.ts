@@ -1,0 +1,61 @@
+import { randomBytes } from 'node:crypto';
+import { S3 } from '@aws-sdk/client-s3';
+import type { Destination, DestinationAddress, DestinationOptions } from '@orb/publish';
+import { beforeEach, onTestFinished } from 'vitest';
+import { keysOf } from '../servers/ceph';
+import { type LoopbackServer, type Relay, startRelay } from '../servers/relay';
+import { requireThat } from './programs';
+import { openDestination } from './publishing';
+import { recordingReporter } from './reporter';
+
+export { BUCKET, keysOf } from '../servers/ceph';
+export { startRegistry } from '../servers/registry';
+export * from '../servers/relay';
+export * from '../servers/token-server';
+
+/** The servers that tools/servers/set-up.ts started. */
+export const S3_ENDPOINT = process.env.ORB_TEST_S3 ?? '';
+export const REGISTRY = process.env.ORB_TEST_REGISTRY ?? '';
+
+export function requireServers(): void {
+  beforeEach((context) =>
+    requireThat(context, S3_ENDPOINT !== '', 'Run .ci/install-servers for Ceph and a registry'),
+  );
+}
+
+export function freshName(): string {
+  return `t${randomBytes(5).toString('hex')}`;
+}
+
+export async function forTest<T extends LoopbackServer>(starting: Promise<T>): Promise<T> {
+  const server = await starting;
+  onTestFinished(() => void server.close());
+  return server;
+}
+
+export function relayForTest(upstream: string): Promise<Relay> {
+  return forTest(startRelay(upstream));
+}
+
+/** A destination that does not pause between tries. */
+export function openImpatient(
+  address: DestinationAddress,
+  options: Partial<DestinationOptions> = {},
+): Promise<Destination> {
+  const patience = { sleep: () => Promise.resolve(), ...options.patience };
+  return openDestination(address, { env: {}, reporter: recordingReporter(), ...options, patience });
+}
+
+/** The bucket's owner, past the destination. */
+export function ownerClient(): S3 {
+  const { AWS_ACCESS_KEY_ID: accessKeyId = '', AWS_SECRET_ACCESS_KEY: secretAccessKey = '' } =
+    keysOf('owner');
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
+  return new S3({
+    endpoint: S3_ENDPOINT,
+    region: 'us-east-1',
+    credentials: { accessKeyId, secretAccessKey },
+    forcePathStyle: true,
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+  });
+}
