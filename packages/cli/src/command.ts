@@ -11,12 +11,8 @@ export interface Outcome {
     readonly component: string;
     readonly cause?: unknown;
   })[];
-  /** Shown on stderr, whatever the format. */
-  readonly errors?: readonly string[];
   /** Set where the command ran but its answer is "no". */
   readonly failed?: boolean;
-  /** Where it failed for some components only. */
-  readonly failedComponents?: readonly string[];
 }
 
 export type CommandRequest = Context &

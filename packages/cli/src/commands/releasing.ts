@@ -9,7 +9,6 @@ import {
   renderPublished,
   renderReleases,
 } from '../render/results';
-import { renderFailure } from '../render/style';
 
 function planOutcome({ reporter, cwd }: CommandRequest, plan: PlanReport): Outcome {
   for (const warning of plan.warnings) reporter.warn(warning);
@@ -58,10 +57,8 @@ export const releaseCommand: Command = {
     return {
       document: report,
       text: () => renderReleases(report, request.cwd),
-      errors: report.failed.map((failure) => renderFailure(failure, failure.component)),
       failures: report.failed,
       failed: report.failed.length > 0,
-      failedComponents: report.failed.map(({ component }) => component),
     };
   },
 };
