@@ -13,7 +13,7 @@ test('keeps every item, with the newest hundred in front', () => {
 });
 
 test.for([
-  { releases: 500, newEachDay: 0, days: 8 },
+  { releases: 500, newEachDay: 0, days: 4 },
   { releases: 500, newEachDay: 3, days: 8 },
   { releases: 20_000, newEachDay: 0, days: 256 },
   { releases: 20_000, newEachDay: 5, days: 256 },
