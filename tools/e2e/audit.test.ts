@@ -73,6 +73,17 @@ test('a hotfix on an older branch is no step down, but a lower tag made later on
   expect(await found(repo)).toEqual([0, 'version-went-down solo/v5.2.2+KK']);
 });
 
+test('the release that replaces a bad one after a reset is no step down', async () => {
+  const repo = Monorepo.create();
+  await succeeds(repo, 'release solo');
+  repo.change('solo');
+  await succeeds(repo, 'release solo');
+  repo.git('reset', '-q', '--hard', 'HEAD~');
+  repo.git('push', '-q', '--force', 'origin', 'main');
+  expect((await succeeds(repo, 'release solo')).releases).toMatchObject([{ version: '0.0.3' }]);
+  expect((await succeeds(repo, 'audit --strict')).findings).toEqual([]);
+});
+
 test('yanking settles a duplicate or an unreadable tag, and a mistyped yank is found', async () => {
   const yanked = {
     'solo/v0.0.1+JJ': 'a duplicate',

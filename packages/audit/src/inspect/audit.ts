@@ -99,13 +99,15 @@ export async function audit(workspace: Workspace, input: AuditArguments): Promis
   const commits = oldestFirst.map((tag) => tag.commit);
   const graph = await commitGraph(workspace.repository.root, commits);
   const isYanked = (name: string): boolean => yankReason(workspace, name) !== null;
-  const { left, ...published } = await publishedReleases(workspace, {
+  const { left, messages, ...published } = await publishedReleases(workspace, {
     official,
     newestFirst: oldestFirst.toReversed(),
     components: await componentNames(workspace, official),
     destinations,
     deep,
   });
+  const previousOf = (tag: string): string | undefined =>
+    messages.get(tag)?.previousTag ?? undefined;
   for (const { destination, releases } of left) {
     workspace.reporter.warn(
       `To spare requests, the records of ${plural(releases, 'older release')} at ${destination} were left for a later run. Each day's audit reads others, and --deep reads all.`,
@@ -115,7 +117,7 @@ export async function audit(workspace: Workspace, input: AuditArguments): Promis
   const all = [
     ...(await tamperedTags(workspace, synced, held)),
     ...published.findings,
-    ...untidyTags(synced, oldestFirst, { graph, timeOf, isYanked }),
+    ...untidyTags(synced, oldestFirst, { graph, timeOf, previousOf, isYanked }),
     ...held.map(notPushed),
     ...Object.keys(workspace.options.yanked)
       .filter((name) => !times.has(name))

@@ -38,6 +38,14 @@ export interface LeftOver {
   readonly releases: number;
 }
 
+interface Inspected {
+  readonly findings: Finding[];
+  readonly verified: number;
+  readonly left: LeftOver[];
+  /** By tag, where it is ours and can be read. */
+  readonly messages: ReadonlyMap<string, TagMessage | undefined>;
+}
+
 /** A tag with its message, and what is wrong with that. */
 async function readRelease(workspace: Workspace, official: Refs, tag: TagRef): Promise<Release> {
   try {
@@ -123,7 +131,7 @@ async function inspect(
 export async function publishedReleases(
   workspace: Workspace,
   subject: Subject,
-): Promise<{ findings: Finding[]; verified: number; left: LeftOver[] }> {
+): Promise<Inspected> {
   const { official, newestFirst, deep } = subject;
   const releases = await Promise.all(
     newestFirst.map((tag) => readRelease(workspace, official, tag)),
@@ -148,6 +156,7 @@ export async function publishedReleases(
   return {
     findings: [...ofShelves, ...releases.map(({ findings }) => findings)].flat(),
     verified,
+    messages: new Map(releases.map(({ tag, message }) => [tag.name, message])),
     left: shelves
       .filter(({ left }) => left > 0)
       .map(({ destination, left }) => ({ destination: destination.label, releases: left })),

@@ -14,8 +14,10 @@ import { type Finding, warningFinding } from './finding';
 export interface HistoryFacts {
   /** Each commit with its parents, parents first. */
   readonly graph: ReadonlyMap<string, readonly string[]>;
-  timeOf(tag: string): number;
-  isYanked(tag: string): boolean;
+  readonly timeOf: (tag: string) => number;
+  /** The release that a tag of ours names as the one before it. */
+  readonly previousOf: (tag: string) => string | undefined;
+  readonly isYanked: (tag: string) => boolean;
 }
 
 const KEEP =
@@ -73,10 +75,14 @@ function duplicateFindings(tags: readonly TagRef[]): Finding[] {
 }
 
 /** A hotfix on an older branch is no step down: only a higher version in a tag's own history is. */
-function stepDownFindings(tags: readonly TagRef[], { graph, timeOf }: HistoryFacts): Finding[] {
+function stepDownFindings(tags: readonly TagRef[], facts: HistoryFacts): Finding[] {
+  const { graph, timeOf, previousOf } = facts;
   // A lightweight tag has only its commit's date, so on one commit only annotated tags have an order.
   const follows = (tag: TagRef, other: TagRef): boolean =>
     other.id !== other.commit && timeOf(tag.name) > timeOf(other.name);
+  // After a reset, the release that replaces a bad one stands on an older commit, but came later.
+  const replaces = (tag: TagRef, bad: TagRef): boolean =>
+    previousOf(tag.name) === bad.name || (tag.id !== tag.commit && follows(tag, bad));
   const findings: Finding[] = [];
   for (const own of groupBy(tags, (tag) => tag.component).values()) {
     if (own.length === 1) continue;
@@ -92,7 +98,7 @@ function stepDownFindings(tags: readonly TagRef[], { graph, timeOf }: HistoryFac
       const inherited = peak;
       for (const tag of byCommit.get(commit) ?? []) {
         const before = peak && follows(tag, peak) ? peak : inherited;
-        if (before && compareNumbers(tag.version, before.version) < 0) {
+        if (before && compareNumbers(tag.version, before.version) < 0 && !replaces(before, tag)) {
           const message = `${tag.component} went down from ${formatNumbers(before.version)} (${before.name}) to ${formatNumbers(tag.version)} (${tag.name}).`;
           findings.push(
             warningFinding(
