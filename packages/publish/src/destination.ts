@@ -54,7 +54,7 @@ export interface PreparedRelease extends StoredFiles {
  */
 export interface Destination {
   /** Fails if publishing here cannot work: no credentials, no rights. Leaves nothing behind. */
-  checkAccess(components?: readonly string[]): Promise<void>;
+  checkAccess(components: readonly string[]): Promise<void>;
   /** Fails if this destination cannot hold these artifacts under these names. Uses no network. */
   checkFiles(files: readonly FileRecord[]): void;
   /** Stores the files unseen and checks what arrived. A failure withdraws the attempt. */
