@@ -51,8 +51,9 @@ export async function rulesSince(
 export function watchedRules(
   clone: Clone,
   commit = clone.repository.head,
+  known?: Promise<ReleaseHistory>,
 ): (component: Component) => Promise<InputRules> {
-  let history: Promise<ReleaseHistory> | undefined;
+  let history = known;
   return async (component) => {
     const tags = (await (history ??= readHistory(clone, commit))).tagsOf(component.name);
     const contained = tags.filter(({ position }) => position !== undefined);
