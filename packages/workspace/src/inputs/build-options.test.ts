@@ -1,5 +1,8 @@
+import type { Component } from '@orb/core';
+import { workspace } from '@orb/testing/cargo-files';
 import { CargoSite, withOptions } from '@orb/testing/cargo-site';
 import { describe, expect, it } from 'vitest';
+import { differingOptions } from './build-options';
 import { optionsAt } from './committed-options';
 
 const forApp = (app: object) => withOptions({ components: { app } });
@@ -16,7 +19,7 @@ describe('a build option', () => {
       targets: ['aarch64-unknown-linux-gnu'],
       builder: 'zigbuild',
       flavors: FLAVORS,
-      profile: 'dev',
+      profile: 'release',
       formats: ['deb'],
       package: 'wrap',
       sbom: true,
@@ -39,12 +42,24 @@ describe('a build option', () => {
     const site = CargoSite.create(forApp({ targets: ['a', 'b'], flavors: FLAVORS }));
     const flavors = [FLAVORS[1], { features: ['y', 'x'], name: 'a' }];
     const respelled = withOptions({
-      ...{ builder: 'cargo', profile: 'release', formats: ['binary'], sbom: false },
+      ...{ builder: 'cargo', formats: ['binary'], sbom: false },
       ...{ versioning: 'conventional', runner: 'big', orbRelease: 'LL', buildTarget: 'bundle' },
       targets: ['b', 'a'],
       components: { app: { flavors }, tool: { targets: [] } },
     });
     expect(await site.change({ 'nx.json': `// A comment.\n${respelled['nx.json']}` })).toEqual([]);
+  });
+
+  it('that names the default profile, artifact, is no change', async () => {
+    const root = workspace(['crates/*'], '[profile.artifact]\ninherits = "release"');
+    const site = CargoSite.create({ 'Cargo.toml': root });
+    expect(await site.change(forApp({ profile: 'artifact' }))).toEqual([]);
+  });
+
+  it('of an Nx project is its target, and none that is meant for crates', () => {
+    const web = { kind: 'nx', name: 'web' } as Component;
+    const forAll = { buildTarget: 'bundle', targets: ['x'], formats: ['deb'], sbom: true };
+    expect(differingOptions(web, [{ buildTarget: 'build' }, forAll])).toEqual(['buildTarget']);
   });
 
   it('is read from a file that nx.json extends', async () => {

@@ -34,12 +34,19 @@ function flavorsOf(value: unknown): string[] {
 /** The options that decide what a component ships, with their defaults, in one spelling. */
 function meaningOf(component: Component, written: unknown, defaultProfile?: string): Fields {
   const all = fieldsOf(written);
-  const options = { ...all, ...fieldsOf(fieldsOf(all.components)[component.name]) };
+  const own = fieldsOf(fieldsOf(all.components)[component.name]);
+  const options = { ...all, ...own };
   const shared = { build: options.build, artifacts: asSet(options.artifacts) };
-  const given = { targets: asSet(options.targets), profile: options.profile ?? defaultProfile };
+  // Targets and a profile that are set for all components are meant for the crates.
+  const { targets, profile } = component.kind === 'nx' ? own : options;
+  // To name "release" is a change, since only the default is built with LTO forced on.
+  const isDefault = profile === defaultProfile && profile !== 'release';
+  const given = { targets: asSet(targets), profile: isDefault ? undefined : profile };
   // A command is told the targets and the profile, and no other option.
   if (options.build !== undefined) return { ...shared, ...given };
-  if (component.kind === 'nx') return { ...shared, buildTarget: options.buildTarget ?? 'build' };
+  if (component.kind === 'nx') {
+    return { ...shared, ...given, buildTarget: options.buildTarget ?? 'build' };
+  }
   return {
     ...shared,
     ...given,

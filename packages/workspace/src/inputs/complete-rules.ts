@@ -2,7 +2,7 @@ import { type Component, type FileTree, type InputRules, globBases, withGlobs } 
 import { cargoReaderOf, ruleOptions } from '../components/cargo-reader';
 import type { Workspace } from '../workspace';
 import { buildOptions } from './build-options';
-import { commandFiles, commandPaths } from './command-files';
+import { commandFiles } from './command-files';
 import { withExtra } from './extra-inputs';
 import { gitAttributes } from './git-attributes';
 
@@ -14,7 +14,7 @@ export function completeRules(
 ): InputRules {
   const { name, options } = component;
   const root = workspace.repository.prefix;
-  const named = commandPaths(options, root);
+  const named = commandFiles(component, root);
 
   async function inputRoots(tree: FileTree): Promise<string[]> {
     // The files that a glob matches lie in its base, not beside it.
@@ -26,7 +26,7 @@ export function completeRules(
 
   let { rules } = component;
   rules = withExtra(name, rules, gitAttributes(name, rules, inputRoots));
-  if (named.size > 0) rules = withExtra(name, rules, commandFiles(name, named));
+  if (named) rules = withExtra(name, rules, named);
   rules = withExtra(name, rules, buildOptions(component, root, defaultProfile));
   return withGlobs(name, rules, { root, inputs: [], ignore: options.ignore ?? [] });
 }
