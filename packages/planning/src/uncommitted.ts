@@ -1,6 +1,11 @@
 import { relative, resolve, sep } from 'node:path';
 import { type Component, type PathVerdict, ReleaseError, globMatcher, oneLine } from '@orb/core';
-import { type Workspace, describeDestinations, readWorkingTree } from '@orb/workspace';
+import {
+  type ReleaseHistory,
+  type Workspace,
+  describeDestinations,
+  readWorkingTree,
+} from '@orb/workspace';
 import { watchedRules } from './watched-inputs';
 
 /** No source of any binary, even where nothing ignores them. */
@@ -18,6 +23,7 @@ function isInput(verdict: PathVerdict | undefined): boolean {
 export async function uncommittedReader(
   workspace: Workspace,
   ours: readonly (string | undefined)[],
+  history?: Promise<ReleaseHistory>,
 ): Promise<(component: Component) => Promise<string[]>> {
   const { repository, trees } = workspace;
 
@@ -31,7 +37,7 @@ export async function uncommittedReader(
       tracked ||
       !(TOOL_FOLDERS.test(path) || folders.some((folder) => `${path}/`.startsWith(folder))),
   );
-  const rulesOf = watchedRules(workspace);
+  const rulesOf = watchedRules(workspace, repository.head, history);
   return async (component) => {
     if (candidates.length === 0) return [];
     const inputs = await (await rulesOf(component)).at(trees.at(repository.head));

@@ -1,12 +1,12 @@
 import { type Reason, changedAmong } from '@orb/core';
-import { type BuildChoice, resolverOf } from '../settings/build-settings';
+import type { CrateContents } from '../inputs/crate-contents';
 import { namedFiles } from '../inputs/named-files';
 import { besideRootPackage } from '../inputs/root-package';
 import type { Package } from '../manifests/package';
-import type { CrateContents } from '../inputs/crate-contents';
-import { changedDevFeatures, changedKeys } from './manifest-meaning';
 import { type Reach, type ReachedCrate, chainOf, stepNamed } from '../reach/reach';
 import { asText } from '../read/toml';
+import { type BuildChoice, resolverOf } from '../settings/build-settings';
+import { changedDevFeatures, changedKeys } from './manifest-meaning';
 
 export interface Pair {
   readonly old: ReachedCrate | undefined;

@@ -1,10 +1,10 @@
 import type { Reason } from '@orb/core';
-import type { BuildChoice } from '../settings/build-settings';
 import type { LockedPackage } from '../manifests/lockfile';
-import { memo } from '../read/memo';
-import { decisiveMoves, isLocked, movedEdges, withoutWindows } from './moved-edges';
-import { byText } from '../read/paths';
 import { type Reach, type ReachedPackage, type Step, chainOf } from '../reach/reach';
+import { memo } from '../read/memo';
+import { byText } from '../read/paths';
+import type { BuildChoice } from '../settings/build-settings';
+import { decisiveMoves, isLocked, movedEdges, withoutWindows } from './moved-edges';
 
 type Change = Extract<Reason, { kind: 'dependency' }>;
 

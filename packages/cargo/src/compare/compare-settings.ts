@@ -1,14 +1,14 @@
 import type { Reason } from '@orb/core';
+import { type Reach, chainOf, stepNamed } from '../reach/reach';
+import { memo } from '../read/memo';
+import { byText } from '../read/paths';
+import { same } from '../read/toml';
 import {
   type BuildChoice,
   type BuildSetting,
   type BuildSettings,
   buildSettings,
 } from '../settings/build-settings';
-import { memo } from '../read/memo';
-import { byText } from '../read/paths';
-import { type Reach, chainOf, stepNamed } from '../reach/reach';
-import { same } from '../read/toml';
 
 /** A setting that differs, as each end that has it states it, the newer first. */
 type Difference = readonly [BuildSetting, ...BuildSetting[]];

@@ -1,6 +1,6 @@
 import { type Dependency, dependencyMeaning } from '../manifests/dependencies';
-import { memo } from '../read/memo';
 import type { Package } from '../manifests/package';
+import { memo } from '../read/memo';
 import { byText } from '../read/paths';
 import { asList, asTable, asTexts, same } from '../read/toml';
 

@@ -1,9 +1,9 @@
-import type { BuildChoice } from '../settings/build-settings';
 import { type LockedPackage, Lockfile } from '../manifests/lockfile';
-import { memo } from '../read/memo';
 import { narrowReach } from '../reach/narrow-reach';
 import type { Reach, Step } from '../reach/reach';
+import { memo } from '../read/memo';
 import { textsIn } from '../read/toml';
+import type { BuildChoice } from '../settings/build-settings';
 
 /** A package that uses another version of its dependency, where both lockfiles hold both versions. */
 export interface MovedEdge {

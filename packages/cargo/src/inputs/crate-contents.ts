@@ -1,11 +1,11 @@
 import { type FileTree, changedAmong } from '@orb/core';
-import { meaningFiles } from './meaning-files';
+import type { Source } from '../reach/reach';
 import { memo } from '../read/memo';
+import type { WorkspaceBuild } from '../settings/workspace-build';
 import { changedOwnFiles, listOwnFiles } from '../sources/own-files';
 import { type CrateFiles, readCrateFiles } from '../sources/pulled-in';
-import type { Source } from '../reach/reach';
 import { SourceIndex } from '../sources/source-index';
-import type { WorkspaceBuild } from '../settings/workspace-build';
+import { meaningFiles } from './meaning-files';
 
 type ByEnds = WeakMap<WorkspaceBuild, WeakMap<WorkspaceBuild, Map<string, Promise<string[]>>>>;
 

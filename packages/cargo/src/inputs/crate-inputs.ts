@@ -1,13 +1,13 @@
 import { type InputListing, type Inputs, type PathVerdict, filesAt } from '@orb/core';
+import { type Reach, type ReachedCrate, chainOf } from '../reach/reach';
+import { byText, nameOf, parentOf, upwardFrom } from '../read/paths';
 import type { BuildChoice } from '../settings/build-settings';
-import { namedFiles } from './named-files';
-import { besideRootPackage } from './root-package';
+import { whyLeftOut } from '../sources/own-files';
+import type { CrateFiles } from '../sources/pulled-in';
 import type { CrateContents } from './crate-contents';
 import { meaningFiles } from './meaning-files';
-import { whyLeftOut } from '../sources/own-files';
-import { byText, nameOf, parentOf, upwardFrom } from '../read/paths';
-import type { CrateFiles } from '../sources/pulled-in';
-import { type Reach, type ReachedCrate, chainOf } from '../reach/reach';
+import { namedFiles } from './named-files';
+import { besideRootPackage } from './root-package';
 
 /** What tools write into a project's folder. They count only if the repository tracks them. */
 const GENERATED = new Set(['target', 'node_modules', '.nx']);

@@ -1,6 +1,6 @@
-import { configPaths } from '../settings/cargo-config';
 import { memo } from '../read/memo';
 import { nameOf, parentOf } from '../read/paths';
+import { configPaths } from '../settings/cargo-config';
 import { toolchainPaths } from '../settings/toolchain';
 import type { WorkspaceBuild } from '../settings/workspace-build';
 

@@ -1,7 +1,6 @@
 import { filesAt, joinPath } from '@orb/core';
 import picomatch from 'picomatch/posix';
-import type { Package } from '../manifests/package';
-import { packageTable } from '../manifests/package';
+import { type Package, packageTable } from '../manifests/package';
 import type { Folders } from '../read/folders';
 import { parentOf, upwardFrom } from '../read/paths';
 import { asList, asTable, asTexts } from '../read/toml';

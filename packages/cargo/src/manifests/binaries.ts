@@ -1,8 +1,8 @@
 import { joinPath } from '@orb/core';
 import { type Folders, isFile } from '../read/folders';
-import type { Package } from './package';
 import { byText, resolvePath } from '../read/paths';
 import { asList, asTable, asText, asTexts, brokenKey } from '../read/toml';
+import type { Package } from './package';
 
 export interface Binary {
   readonly name: string;

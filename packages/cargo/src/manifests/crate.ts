@@ -1,9 +1,9 @@
-import { type Binary, readBinaries } from './binaries';
-import type { DependencyKind } from './dependencies';
 import type { Folders } from '../read/folders';
-import type { Package } from './package';
 import { parentOf } from '../read/paths';
 import { asTable, asText, asTexts } from '../read/toml';
+import { type Binary, readBinaries } from './binaries';
+import type { DependencyKind } from './dependencies';
+import type { Package } from './package';
 
 export interface PathDependency {
   /** The package's own name, whatever it is renamed to. */

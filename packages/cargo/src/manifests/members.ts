@@ -1,9 +1,9 @@
 import { BrokenFile, onlyBroken } from '../read/broken-file';
+import { byText, isWithin, nameOf, parentOf } from '../read/paths';
+import { type TomlFile, brokenKey } from '../read/toml';
 import { expandGlob, memberPatterns } from './member-globs';
 import type { Package } from './package';
-import { byText, isWithin, nameOf, parentOf } from '../read/paths';
 import { type Revision, isExcluded } from './revision';
-import { type TomlFile, brokenKey } from '../read/toml';
 
 /** Broken manifests are handed back, since at a baseline they concern only some components. */
 export interface Members {

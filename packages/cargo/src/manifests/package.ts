@@ -1,6 +1,6 @@
-import { type Dependency, readDependencies } from './dependencies';
 import { byText, parentOf } from '../read/paths';
 import { type Table, type TomlFile, asTable, brokenKey, isTable } from '../read/toml';
+import { type Dependency, readDependencies } from './dependencies';
 
 /** A manifest with its inheritance resolved. Revisions that agree on both files share one. */
 export interface Package {

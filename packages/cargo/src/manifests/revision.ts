@@ -1,11 +1,11 @@
 import { type FileTree, LIMITS, decodeText, joinPath } from '@orb/core';
 import { readWithin } from '../read/broken-file';
 import { Folders, isFile } from '../read/folders';
-import { LockMemory, type Lockfile, parseLockfile } from './lockfile';
 import { memo } from '../read/memo';
-import { type Package, packageTable, resolvePackage } from './package';
 import { isWithin, parentOf, resolvePath, upwardFrom } from '../read/paths';
 import { type TomlFile, asTable, asText, asTexts, brokenKey, parseToml } from '../read/toml';
+import { LockMemory, type Lockfile, parseLockfile } from './lockfile';
+import { type Package, packageTable, resolvePackage } from './package';
 
 /** What all revisions share, so that a blob is parsed once. */
 export class ParsedFiles {

@@ -1,10 +1,10 @@
 import { type FileTree, ReleaseError, joinPath } from '@orb/core';
 import { BrokenFile, onlyBroken } from '../read/broken-file';
+import { byText, resolvePath } from '../read/paths';
+import type { TomlFile } from '../read/toml';
 import { type Members, readMembers } from './members';
 import type { Package } from './package';
-import { byText, resolvePath } from '../read/paths';
 import type { Revision } from './revision';
-import type { TomlFile } from '../read/toml';
 
 export interface WorkspaceOptions {
   /** The Nx workspace's folder, relative to the repository's root. */

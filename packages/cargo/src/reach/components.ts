@@ -1,17 +1,17 @@
 import { type Members, isListed } from '../manifests/members';
-import { memo } from '../read/memo';
 import type { Package } from '../manifests/package';
-import type { BuildChoice } from '../settings/build-settings';
-import { enabledDependencies } from './enabled-dependencies';
-import { type Reach, walkReach } from './reach';
 import type { Revision } from '../manifests/revision';
+import { type WorkspaceOptions, readWorkspaces } from '../manifests/workspaces';
+import { memo } from '../read/memo';
 import type { TomlFile } from '../read/toml';
+import type { BuildChoice } from '../settings/build-settings';
 import {
   type WorkspaceBuild,
   readWorkspaceBuild,
   soundLockfile,
 } from '../settings/workspace-build';
-import { type WorkspaceOptions, readWorkspaces } from '../manifests/workspaces';
+import { enabledDependencies } from './enabled-dependencies';
+import { type Reach, walkReach } from './reach';
 
 /** Finds crates by name at one revision, and what each is built from. */
 export class Components {

@@ -1,10 +1,10 @@
 import { groupBy } from '@orb/core';
 import { type Dependency, sourceOf } from '../manifests/dependencies';
 import type { LockedPackage, Lockfile } from '../manifests/lockfile';
-import { memo } from '../read/memo';
 import type { Package } from '../manifests/package';
-import { asText } from '../read/toml';
 import { maySatisfy } from '../manifests/version-requirement';
+import { memo } from '../read/memo';
+import { asText } from '../read/toml';
 import { type WorkspaceBuild, soundLockfile } from '../settings/workspace-build';
 
 export interface PathEdge {

@@ -1,6 +1,6 @@
-import { edgesOf } from './crate-edges';
 import type { Dependency } from '../manifests/dependencies';
 import type { LockedPackage } from '../manifests/lockfile';
+import { edgesOf } from './crate-edges';
 import { type Reach, type Step, stepNamed } from './reach';
 
 /** The part of a reach that remains when only the dependencies that pass `follows` are followed. */

@@ -1,11 +1,11 @@
 import type { Dependency } from '../manifests/dependencies';
-import { type PathEdge, edgesOf, edgesOfUnseen } from './crate-edges';
-import type { Folder } from '../read/folders';
 import { type LockedPackage, Lockfile } from '../manifests/lockfile';
 import { readMembers } from '../manifests/members';
-import { memo } from '../read/memo';
 import type { Package } from '../manifests/package';
+import type { Folder } from '../read/folders';
+import { memo } from '../read/memo';
 import type { WorkspaceBuild } from '../settings/workspace-build';
+import { type PathEdge, edgesOf, edgesOfUnseen } from './crate-edges';
 
 export interface Step {
   readonly name: string;

@@ -1,7 +1,7 @@
-import { memo } from '../read/memo';
 import { packageTable } from '../manifests/package';
-import { nameInSpec } from './patches';
+import { memo } from '../read/memo';
 import { type Table, type TomlFile, asTable, asText, isTable } from '../read/toml';
+import { nameInSpec } from './patches';
 import type { WorkspaceBuild } from './workspace-build';
 
 export interface BuildSetting {

@@ -1,6 +1,6 @@
 import { joinPath } from '@orb/core';
-import { nameOf, parentOf, resolvePath, upwardFrom } from '../read/paths';
 import type { Revision } from '../manifests/revision';
+import { nameOf, parentOf, resolvePath, upwardFrom } from '../read/paths';
 import { type TomlFile, asTable, asText, asTexts } from '../read/toml';
 
 /** Where both exist, Cargo reads the one without an extension. */

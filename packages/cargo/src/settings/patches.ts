@@ -1,6 +1,6 @@
-import { configBase } from './cargo-config';
 import { parentOf, resolvePath } from '../read/paths';
 import { type Table, type TomlFile, asTable, asText } from '../read/toml';
+import { configBase } from './cargo-config';
 
 /** An entry of `[patch]` or `[replace]`. */
 export interface Patch {

@@ -1,8 +1,8 @@
 import { LIMITS, decodeText, joinPath } from '@orb/core';
+import type { Revision } from '../manifests/revision';
 import { readWithin } from '../read/broken-file';
 import { isFile } from '../read/folders';
 import { nameOf, parentOf, upwardFrom } from '../read/paths';
-import type { Revision } from '../manifests/revision';
 import { type Table, asTable, asTexts } from '../read/toml';
 
 export interface Toolchain {

@@ -1,11 +1,11 @@
 import { joinPath } from '@orb/core';
-import { BrokenFile, onlyBroken } from '../read/broken-file';
-import { readConfigs } from './cargo-config';
 import type { Lockfile } from '../manifests/lockfile';
-import { type Patch, readPatches } from './patches';
-import { parentOf } from '../read/paths';
 import type { Revision } from '../manifests/revision';
+import { BrokenFile, onlyBroken } from '../read/broken-file';
+import { parentOf } from '../read/paths';
 import type { TomlFile } from '../read/toml';
+import { readConfigs } from './cargo-config';
+import { type Patch, readPatches } from './patches';
 import { type Toolchain, readToolchain } from './toolchain';
 
 /** What every build in one workspace shares, at one revision. */
