@@ -1,14 +1,15 @@
 import { posix } from 'node:path';
-import { type Component, type FileTree, type PathVerdict, changedAmong } from '@orb/core';
+import {
+  type Component,
+  type ComponentOptions,
+  type FileTree,
+  type PathVerdict,
+  changedAmong,
+} from '@orb/core';
 import type { ExtraInputs } from './extra-inputs';
 
 /** These count by what they say, even where a command names them. */
 const BY_MEANING = /(?:^|\/)(?:Cargo\.toml|Cargo\.lock|package\.json|project\.json|nx\.json)$/;
-
-/** The option that holds a component's command. `package` applies only to what cargo builds. */
-function commandOption({ kind, options }: Component): 'build' | 'package' {
-  return kind === 'cargo' && options.build === undefined ? 'package' : 'build';
-}
 
 /** What each word of a command would name, if it were a path. */
 function pathsIn(command: string, root: string): string[] {
@@ -19,16 +20,27 @@ function pathsIn(command: string, root: string): string[] {
     .filter((path) => !BY_MEANING.test(path));
 }
 
+/** What the words of a component's command would name, each with the option that holds it. */
+export function commandPaths(
+  options: Pick<ComponentOptions, 'build' | 'package'>,
+  root: string,
+): Map<string, string> {
+  // `package` applies only to what cargo builds.
+  const option = options.build === undefined ? 'package' : 'build';
+  return new Map(pathsIn(options[option] ?? '', root).map((path) => [path, option]));
+}
+
 /** The tracked files that a component's command names, such as its script. */
 export function commandFiles(component: Component, root: string): ExtraInputs | undefined {
-  const option = commandOption(component);
-  const paths = pathsIn(component.options[option] ?? '', root);
-  if (paths.length === 0) return undefined;
-  const verdict: PathVerdict = {
+  const { kind, options } = component;
+  const named = commandPaths(kind === 'nx' ? { build: options.build } : options, root);
+  if (named.size === 0) return undefined;
+  const paths = [...named.keys()];
+  const verdictOn = (path: string): PathVerdict => ({
     counts: 'yes',
-    why: `the \`${option}\` command names it`,
+    why: `the \`${named.get(path)}\` command names it`,
     known: 'option',
-  };
+  });
 
   async function filesIn(tree: FileTree): Promise<string[]> {
     const entries = await Promise.all(paths.map((path) => tree.entry(path)));
@@ -36,7 +48,7 @@ export function commandFiles(component: Component, root: string): ExtraInputs | 
   }
 
   return {
-    at: async (tree) => new Map((await filesIn(tree)).map((path) => [path, verdict])),
+    at: async (tree) => new Map((await filesIn(tree)).map((path) => [path, verdictOn(path)])),
     async compare(base, head) {
       const named = await Promise.all([filesIn(base), filesIn(head)]);
       const files = await changedAmong(base, head, named.flat());
