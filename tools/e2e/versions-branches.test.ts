@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import * as api from '@orb/api';
 import { describe, expect, test } from 'vitest';
+import { builtBy, nxJson } from '../testing/monorepo';
 import { next, release, ship, shipped } from '../testing/released';
 import { scratchDirectory } from '../testing/scratch';
 
@@ -109,6 +110,17 @@ describe.concurrent('off the trunk', () => {
     });
   });
 
+  test("a branch that lists only itself does not take the trunk's releases for rewritten", async () => {
+    const repo = shipped('5.2.1+KK');
+    repo.change('solo');
+    await release(repo);
+    repo.git('switch', '-qc', 'old', 'HEAD~');
+    repo.land('chore: release from here', {
+      'nx.json': nxJson({ ...builtBy(), branches: ['old'] }),
+    });
+    expect(await next(repo, { fetch: true })).toBe('unchanged since solo/v5.2.1+KK');
+  });
+
   test('a yanked release needs no room', async () => {
     const repo = maintenance('0.0.3+KK', '0.0.4+KK', { yanked: { 'solo/v0.0.4+KK': 'bad' } });
     expect(await next(repo)).toBe('0.0.5');
@@ -148,6 +160,9 @@ describe.concurrent('after history is rewritten', () => {
     );
     repo.git('switch', '-q', '--detach', 'HEAD~');
     expect(await release(repo)).toBe('behind main, and without the release solo/v0.0.2+KK');
+    repo.git('push', '-qf', 'origin', 'solo/v0.0.1+KK:main');
+    repo.git('switch', '-q', '--detach', 'solo/v0.0.1+KK');
+    expect(await next(repo)).toBe('0.0.3');
   });
 
   test('a reset is released, and the plan says why', async () => {

@@ -109,8 +109,8 @@ test.concurrent(
 test.concurrent.each([
   [
     'pre-push',
-    'echo "headers are missing"; echo "in two files" >&2',
-    /headers are missing.*in two files/s,
+    'echo "To pass, add headers"; echo "in two files" >&2',
+    /To pass, add headers.*in two files/s,
   ],
 
   [

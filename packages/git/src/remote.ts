@@ -75,8 +75,13 @@ export interface PushResult {
 export function classifyPush({ status, stdout, stderr }: GitResult): PushResult {
   const lines = redact(stdout.toString()).split('\n');
   const failures = lines.filter((line) => line.startsWith('!\t'));
-  // A pre-push hook writes to git's own output.
-  const said = lines.filter((line) => !/^([ +*=!-]\t.*|To \S.*|Done|)$/.test(line));
+  // A pre-push hook writes to git's own output, ahead of git's report.
+  const report = lines.findIndex(
+    (line, at) => line.startsWith('To ') && /^.\t/.test(lines[at + 1] ?? ''),
+  );
+  const said = lines
+    .slice(0, report < 0 ? undefined : report)
+    .filter((line) => line !== '' && !failures.includes(line));
   const verdicts = failures.map((line) => line.slice(line.indexOf(':') + 1));
   const detail = [...said, stderr, ...verdicts].join('\n');
   if (status === 0) return { outcome: 'pushed', detail };

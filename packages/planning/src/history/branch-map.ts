@@ -71,8 +71,8 @@ export class BranchMap {
     return this.holds(this.releaseBranches, commit);
   }
 
-  isOnAnyBranch(commit: string): boolean {
-    return this.holds([...this.branches.tips.keys()], commit);
+  isOnBranch(commit: string, named: (branch: string) => boolean): boolean {
+    return this.holds([...this.branches.tips.keys()].filter(named), commit);
   }
 
   /** Whether HEAD is a commit that the trunk once had at its tip, with nothing of a branch's own. */

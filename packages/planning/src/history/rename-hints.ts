@@ -7,6 +7,7 @@ import {
   comparePlaced,
   didYouMean,
   highest,
+  isStable,
   joinPath,
 } from '@orb/core';
 import type { Clone, PlacedRef, ReleaseHistory } from '@orb/workspace';
@@ -105,7 +106,6 @@ export async function renameWarnings(
     const contained = history.tagsOf(name).filter(({ position }) => position !== undefined);
     return highest(contained, comparePlaced) ?? [];
   });
-  const hasTags = (name: string): boolean => history.tagsOf(name).length > 0;
 
   const warnings = due.map(async (component) => {
     const {
@@ -113,12 +113,15 @@ export async function renameWarnings(
       options: { formerNames = [] },
     } = component;
     const unknown = formerNames
-      .filter((former) => !hasTags(former))
+      .filter((former) => history.tagsOf(former).length === 0)
       .map((former) =>
         `The "formerNames" of ${name} hold "${former}", which has no release. ${didYouMean(former, gone)}`.trim(),
       );
-    if (departed.length === 0 || [name, ...formerNames].some(hasTags)) return unknown;
-    const last = await earlierRelease(clone, history, component, departed);
+    // A prerelease under the new name does not carry the stable versions on.
+    const own = [name, ...formerNames].flatMap((one) => history.tagsOf(one));
+    const lost = departed.filter(({ version }) => own.length === 0 || isStable(version));
+    if (lost.length === 0 || own.some(({ version }) => isStable(version))) return unknown;
+    const last = await earlierRelease(clone, history, component, lost);
     if (!last) return unknown;
     return [
       ...unknown,

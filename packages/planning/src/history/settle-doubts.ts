@@ -12,9 +12,12 @@ import {
   type PlacedRef,
   type ReleaseHistory,
   type TagRef,
+  isReleaseBranch,
+  optionsAt,
   readTagMessage,
   yankReason,
 } from '@orb/workspace';
+import { unlessBroken } from '../commits';
 import { rulesSince } from '../watched-inputs';
 import type { BranchMap } from './branch-map';
 import type { Releases } from './former-names';
@@ -57,8 +60,12 @@ async function isRewritten(
 ): Promise<boolean> {
   if (map.isOnReleaseBranch(tag.commit)) return false;
   const shipped = history.official?.has(TAG_REFS + tag.name) ?? true;
-  if (shipped && !map.isOnAnyBranch(tag.commit)) return true;
-  return isStable(tag.version) && readTagMessage(clone, tag).then(Boolean, () => true);
+  if (!map.isOnBranch(tag.commit, () => true)) return shipped;
+  if (!isStable(tag.version) || !(await unlessBroken(readTagMessage(clone, tag), undefined)))
+    return false;
+  // Each branch has its own nx.json, so this one's need not list the branch that made the release.
+  const options = await unlessBroken(optionsAt(clone, tag.commit), undefined);
+  return !!options && !map.isOnBranch(tag.commit, (name) => isReleaseBranch({ options }, name));
 }
 
 /** Whether `commit`, by default that of `since`, has the same inputs as HEAD. */
