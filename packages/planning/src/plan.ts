@@ -72,10 +72,13 @@ export async function makePlan(
 ): Promise<{ plan: PlanReport; due: Component[] }> {
   const { repository, options } = workspace;
   const request = planRequest(input, options);
-  const [{ history, warnings }, catalog, uncommittedOf] = await Promise.all([
-    readLocalHistory(workspace, input.fetch),
+  const local = readLocalHistory(workspace, input.fetch);
+  const known = local.then(({ history }) => history);
+  const [{ warnings }, history, catalog, uncommittedOf] = await Promise.all([
+    local,
+    known,
     readCatalog(workspace),
-    uncommittedReader(workspace, [input.out, input.artifacts]),
+    uncommittedReader(workspace, [input.out, input.artifacts], known),
   ]);
   const components = selectComponents(workspace, catalog, input.components);
   for (const component of components) checkFormerNames(catalog, component);

@@ -63,7 +63,7 @@ function isFixToThisLine(outside: Outside<PlacedTag>, tag: PlacedTag): boolean {
 }
 
 export function placeReleases<T extends PlacedTag>(outside: Outside<T>): Placement<T> {
-  const { map, tags, current, contained, orbRelease } = outside;
+  const { map, tags, current, orbRelease } = outside;
   const newestFirst = (some: readonly T[]): T[] => some.toSorted((a, b) => comparePlaced(b, a));
   const ofTrunk = tags.filter(({ commit }) => map.isOnTrunk(commit));
   // Of several branches that a glob makes the trunk, those that lack nothing newer are the trunk.

@@ -9,7 +9,8 @@ import {
   releaseTags,
   remoteOf,
 } from '@orb/workspace';
-import type { Due, Run } from '../run';
+import { checkBuildOf } from '../build/built-artifacts';
+import { type Due, type Run, fail } from '../run';
 import { checkPushUrl } from './check-push-url';
 
 async function checkBranch(workspace: Workspace, { official }: Synced): Promise<void> {
@@ -58,6 +59,19 @@ export async function checkReadiness(
   await checkPushUrl(workspace);
   const names = due.map(({ component }) => component.name);
   for (const { store } of destinations) await store.checkAccess(names);
+}
+
+/** The releases whose builds have all that they need. Each of the others fails alone. */
+export async function buildable(run: Run, due: readonly Due[]): Promise<Due[]> {
+  if (run.given) return [...due];
+  const checks = await Promise.allSettled(
+    due.map(async ({ component, planned }) => checkBuildOf(run.workspace, component, planned)),
+  );
+  return due.filter(({ component }, index) => {
+    const check = checks[index];
+    if (check?.status === 'rejected') fail(run, component, check.reason);
+    return check?.status === 'fulfilled';
+  });
 }
 
 /** Refuses to plan from a tag on which this clone and the remote disagree. */

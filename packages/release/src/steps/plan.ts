@@ -23,7 +23,7 @@ import {
 import { type TagRef, readTagMessage } from '@orb/workspace';
 import type { CaughtUp } from '../recovery/catch-up';
 import { type Due, type Run, fail } from '../run';
-import { checkReadiness, checkTagsAgree } from './check';
+import { buildable, checkReadiness, checkTagsAgree } from './check';
 
 /** Whether an existing tag is this plan's own work, and not someone else's use of its version. */
 async function isOwnWork(
@@ -118,7 +118,11 @@ export async function checkAndPlan(run: Run, state: CaughtUp): Promise<Due[]> {
     run.components.filter(({ name }) => !state.failed.some(({ component }) => component === name)),
   );
   try {
-    const uncommittedOf = await uncommittedReader(run.workspace, run.ownPaths);
+    const uncommittedOf = await uncommittedReader(
+      run.workspace,
+      run.ownPaths,
+      Promise.resolve(state.history),
+    );
     for (const component of open) {
       let release: Due | undefined;
       try {
@@ -136,7 +140,7 @@ export async function checkAndPlan(run: Run, state: CaughtUp): Promise<Due[]> {
     for (const warning of await dueWarnings(run.workspace, state.history, run.catalog, due))
       run.workspace.reporter.warn(warning);
     if (due.length > 0) await checkReadiness(run, state.synced, due);
-    return due;
+    return await buildable(run, due);
   } catch (error) {
     // A bare refusal says that nothing happened, which is untrue once recovery has had results.
     if (state.finished.length + state.failed.length === 0) throw error;
