@@ -9,6 +9,7 @@ import { type Due, type ReleaseArguments, type Run, startRun } from './run';
 import { buildRelease } from './steps/build';
 import { commit } from './steps/commit';
 import { checkAndPlan } from './steps/plan';
+import { isOvertaken } from './steps/plan-again';
 import { prepare } from './steps/prepare';
 import { publishPrepared } from './steps/publish';
 import { seal } from './steps/seal';
@@ -32,6 +33,7 @@ function releaseOne(run: Run, due: Due, turn: Promise<unknown>): Promise<MadeRel
   return withStaging(workspace.stateDirectory, async (folder) => {
     const built = await buildRelease(run, due, folder);
     await turn;
+    if (await isOvertaken(run, due)) return 'lost';
     const sealed = await seal(run, due, built);
     if (!run.push) return hold(workspace, sealed, due.planned.reasons);
     const prepared = await prepare(workspace, destinations, sealed);
