@@ -4,6 +4,7 @@ import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildRequest, type BuiltFile, buildComponent } from '@orb/build';
 import type { InputRules } from '@orb/core';
+import { onTestFinished, vi } from 'vitest';
 import { TestRepo } from './repo';
 import { recordingReporter } from './reporter';
 import { type Files, scratchDirectory, writeFiles } from './scratch';
@@ -32,14 +33,18 @@ export function cargoRepo(files: Files = {}): TestRepo {
   return repo;
 }
 
-/** Rules under which the files in `app/` are the inputs. */
-const rules: InputRules = {
-  compare: async () => [],
-  at: async () => ({
-    explain: (path) => ({ counts: path.startsWith('app/') ? 'yes' : 'no', why: '' }),
-    list: async () => ({ sources: [], files: [], packages: [] }),
-  }),
-};
+/** Rules under which the files in these folders, but for Markdown, are the inputs. */
+function rulesFor(...folders: string[]): InputRules {
+  const counts = (path: string): boolean =>
+    folders.some((folder) => path.startsWith(`${folder}/`)) && !path.endsWith('.md');
+  return {
+    compare: async () => [],
+    at: async () => ({
+      explain: (path) => ({ counts: counts(path) ? 'yes' : 'no', why: '' }),
+      list: async () => ({ sources: [], files: [], packages: [] }),
+    }),
+  };
+}
 
 export const APP = {
   kind: 'cargo',
@@ -48,7 +53,7 @@ export const APP = {
   workspaceDirectory: '',
   manifestVersion: '0.0.0',
   options: {},
-  rules,
+  rules: rulesFor('app'),
   binaries: [{ name: 'app', requiredFeatures: [] }],
   orbMetadata: undefined,
   profile: 'release',
@@ -111,4 +116,62 @@ export function nxRepo(files: Files, folder = ''): TestRepo {
 
 export async function buildFiles(request: BuildRequest): Promise<readonly BuiltFile[]> {
   return (await buildComponent(request)).files;
+}
+
+/** A build script that sets `TEXT` to what a shell command prints, on one line. */
+export function scriptRunning(command: string): string {
+  return `fn main() {
+    let out = std::process::Command::new("sh").args(["-c", r#"${command}"#]).output().unwrap();
+    let text = String::from_utf8(out.stdout).unwrap();
+    println!("cargo:rustc-env=TEXT={}", text.split_whitespace().collect::<Vec<_>>().join(" "));
+  }`;
+}
+
+export const PRINT_TEXT = 'fn main() { print!("{}", env!("TEXT")); }';
+
+/** The binaries `app` and `other`, which both print `lib::TEXT`. */
+export function sharingALibrary(dependencies = ''): Files {
+  const binary = (name: string): Files => ({
+    [`${name}/Cargo.toml`]: manifest(name, '[dependencies]\nlib.path = "../lib"'),
+    [`${name}/src/main.rs`]: 'fn main() { print!("{}", lib::TEXT); }',
+  });
+  return {
+    'Cargo.toml': workspace(['app', 'other', 'lib']),
+    ...binary('app'),
+    ...binary('other'),
+    'lib/Cargo.toml': manifest('lib', `[dependencies]\n${dependencies}`),
+    'lib/src/lib.rs': 'pub const TEXT: &str = env!("TEXT");',
+  };
+}
+
+/** A request to build the crate of that name. Its own folder and `lib/` are its planned inputs. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types
+export function requestOf(repo: TestRepo, name: string) {
+  const component = {
+    ...APP,
+    name,
+    directory: name,
+    rules: rulesFor(name, 'lib'),
+    binaries: [{ name, requiredFeatures: [] }],
+  };
+  return { ...requestFor(repo), component, tag: `${name}/v0.0.4+KK` };
+}
+
+/** The crates that cargo said it was compiling, in order of name. */
+export function compiledIn({ reporter }: { reporter: { lines: string[] } }): string[] {
+  return [...reporter.lines.join('').matchAll(/Compiling (\S+)/g)]
+    .map(([, name]) => `${name}`)
+    .sort();
+}
+
+/** The line of a manifest that depends on a new git repository, as on an external crate. */
+export function externalCrate(name: string, source = '', more: Files = {}): string {
+  const repo = TestRepo.init({ 'Cargo.toml': manifest(name), 'src/lib.rs': source, ...more });
+  return `${name} = { git = "file://${repo.root}" }`;
+}
+
+/** Has cargo keep its git dependencies in a scratch folder until the test ends. */
+export function useOwnCargoHome(): void {
+  vi.stubEnv('CARGO_HOME', scratchDirectory('cargo-home'));
+  onTestFinished(() => void vi.unstubAllEnvs());
 }

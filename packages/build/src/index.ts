@@ -1,5 +1,6 @@
 export * from './build-component';
 export * from './build-request';
+export { gnuNameOf } from './cargo/check-targets';
 export * from './given/artifact-owner';
 export * from './given/earlier-build';
 export * from './given/given-artifacts';

@@ -86,6 +86,16 @@ test('a crate whose only binary requires features is built with them', async () 
   expect(outputOf(await build(repo, { binaries: [bin('app', 'cli')] }))).toBe('0.0.4');
 });
 
+test('the main binary is built with its features, though a helper needs none', async () => {
+  const rest = '[features]\ncli = []\n[[bin]]\nname = "app"\nrequired-features = ["cli"]';
+  const repo = cargoRepo({
+    'app/Cargo.toml': manifest('app', rest),
+    'app/src/bin/helper.rs': 'fn main() {}',
+  });
+  const files = await build(repo, { binaries: [bin('app', 'cli'), bin('helper')] });
+  expect([namesOf(files), outputOf(files)]).toEqual([['app', 'helper'], '0.0.4']);
+});
+
 test('unsupported targets are skipped, and it is an error if none is left', async () => {
   const repo = cargoRepo();
   const { reporter } = requestFor(repo);

@@ -21,6 +21,11 @@ const GNU_NAMES: readonly [RegExp, string][] = [
   [/^x86_64-unknown-linux-(gnu|musl)$/, 'x86_64-linux-gnu'],
 ];
 
+/** Such as `aarch64-linux-gnu`, whose `-gcc` links that target from another architecture. */
+export function gnuNameOf(triple: string): string | undefined {
+  return GNU_NAMES.find(([pattern]) => pattern.test(triple))?.[1];
+}
+
 const MINGW = /^(x86_64|i686)(?:-pc-windows-gnu|-w64-mingw32-gcc)$/;
 
 export function missingTarget(component: string, target: string): ReleaseError {
@@ -78,7 +83,7 @@ export function linkerFor({ config, host }: Toolchain, triple: string): Linker |
   const native = host.includes('linux') && triple.split('-')[0] === host.split('-')[0];
   if (triple === host || (native && triple.includes('linux-gnu')))
     return { program: 'cc', chosen: false };
-  const gnu = native ? undefined : GNU_NAMES.find(([pattern]) => pattern.test(triple))?.[1];
+  const gnu = native ? undefined : gnuNameOf(triple);
   return gnu === undefined ? undefined : { program: `${gnu}-gcc`, chosen: true };
 }
 

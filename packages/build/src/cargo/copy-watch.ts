@@ -79,7 +79,7 @@ export class CopyWatch {
     const bystanders = { cargo: read.has(CARGO_SIGN), git: read.has(INDEX) };
     const tracked = { read: new Set([...read].filter((path) => files.has(path))), listed };
     return {
-      ...withoutBystanders(tracked, bystanders, this.watch.files, isSource),
+      ...withoutBystanders(tracked, bystanders, [...files.keys()], isSource),
       wrote: [...written].some((path) => !this.signs.includes(path)),
       askedForRelease: bystanders.cargo || read.has(`.git/refs/tags/${this.tag}`),
     };

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import {
@@ -118,4 +119,56 @@ test('a crate at the root may depend on a path outside the repository', async ()
   });
   const files = await buildFiles({ ...requestFor(repo), component: { ...APP, directory: '' } });
   expect(outputOf(files)).toBe('0.0.4 7');
+});
+
+const VENDORING = '[source.crates-io]\nreplace-with = "v"\n[source.v]\ndirectory = "vendor"';
+
+/** A vendored crate, with the checksum that makes any edit of its manifest fail the build. */
+function vendored(name: string, rest: string) {
+  const text = manifest(name, rest);
+  const files = { 'Cargo.toml': createHash('sha256').update(text).digest('hex') };
+  return {
+    '.cargo/config.toml': VENDORING,
+    [`vendor/${name}/Cargo.toml`]: text,
+    [`vendor/${name}/.cargo-checksum.json`]: JSON.stringify({ files }),
+    [`vendor/${name}/src/lib.rs`]: '',
+  };
+}
+
+test('vendored crates are not edited, and a library that is patched in keeps its version', async () => {
+  const inherits = (name: string) => `[package]\nname = "${name}"\nversion.workspace = true\n`;
+  const repo = cargoRepo({
+    ...vendored(
+      'far',
+      '[dependencies]\nlib = "1"\n[dev-dependencies]\nx = { version = "1", path = "../../../x" }',
+    ),
+    'Cargo.toml': workspace(
+      ['app', 'lib'],
+      'exclude = ["vendor"]\n[workspace.package]\nversion = "1.2.0"\n[patch.crates-io]\nlib.path = "lib"',
+    ),
+    'app/Cargo.toml': `${inherits('app')}[dependencies]\nfar = "0.0.0"\nlib.path = "../lib"`,
+    'app/src/main.rs': 'fn main() { print!("{} {}", env!("CARGO_PKG_VERSION"), lib::V); }',
+    'lib/Cargo.toml': inherits('lib'),
+    'lib/src/lib.rs': 'pub const V: &str = env!("CARGO_PKG_VERSION");',
+  });
+  expect(outputOf(await buildFiles({ ...requestFor(repo), version: '2.0.0' }))).toBe('2.0.0 1.2.0');
+});
+
+test('a crate that is patched in is released where its dependents allow, or told why not', async () => {
+  const repo = cargoRepo({
+    ...vendored('far', '[dependencies]\napp = "1"'),
+    'Cargo.toml': workspace(
+      ['app', 'user'],
+      'exclude = ["vendor"]\n[patch.crates-io]\napp.path = "app"',
+    ),
+    'app/Cargo.toml': manifest('app').replace('0.0.0', '1.0.0'),
+    'app/src/lib.rs': '',
+    'user/Cargo.toml': manifest('user', '[dependencies]\nfar = "0.0.0"'),
+    'user/src/lib.rs': '',
+  });
+  expect(outputOf(await buildFiles({ ...requestFor(repo), version: '1.1.0' }))).toBe('1.1.0');
+  await expect(buildFiles({ ...requestFor(repo), version: '2.0.0' })).rejects.toMatchObject({
+    message: expect.stringContaining('[patch]'),
+    remedy: expect.stringContaining('--release-as'),
+  });
 });

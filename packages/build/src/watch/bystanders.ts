@@ -42,8 +42,9 @@ export function withoutBystanders(
   const read = [...seen.read].filter(
     (path) => !(cargo && isToolFile(path)) && !(git && GIT_FILE.test(path)),
   );
-  // A search for untracked files starts at the root, and lists everything.
-  const searched = git && seen.listed.has('');
+  // A search for untracked files starts at the root, and lists all but ignored folders.
+  const folders = new Set(files.flatMap(foldersAbove));
+  const searched = git && seen.listed.has('') && seen.listed.size * 2 > folders.size;
   const byCargo = cargo ? listedByCargo(files) : (): boolean => false;
   const data = read.filter((path) => !isSource(path));
   const used = new Set(data.flatMap((path) => foldersAbove(path).slice(0, -1)));
