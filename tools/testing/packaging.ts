@@ -91,7 +91,7 @@ export class ScratchSystem {
 
   /** The root has no shell, so scripts run outside it, and find it through `DPKG_ROOT`. */
   dpkg(...args: string[]): string {
-    const force = '--force=script-chrootless,not-root,bad-path,depends,architecture,confold';
+    const force = '--force-script-chrootless,not-root,bad-path,depends,architecture,confold';
     const log = `--log=${join(this.root, 'dpkg.log')}`;
     return output('dpkg', `--root=${this.root}`, log, force, ...args);
   }

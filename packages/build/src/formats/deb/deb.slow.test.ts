@@ -203,7 +203,7 @@ Description: app program
     const keys = ['maintainer', 'section', 'extended-description', 'copyright'];
     const table = keys.map((key) => `${key} = ${text}`).join('\n');
     const deb = await debOf(crateRepo(`description = ${text}\n[package.metadata.deb]\n${table}`));
-    expect([field(deb, 'Essential'), field(deb, 'Package')]).toEqual(['', 'app']);
+    expect([field(deb, 'Essential'), field(deb, 'Package')]).toEqual(['no', 'app']);
   });
 
   test.for(['1', ''])(

@@ -86,14 +86,18 @@ export async function installedNeeds(
   env: Environment,
 ): Promise<Need[]> {
   const folder = join(env.DPKG_ADMINDIR ?? '/var/lib/dpkg', 'info');
-  const names = (await readdir(folder).catch(() => [])).sort();
-  const isForTarget = (name: string): boolean =>
-    name.includes(`:${architecture}.`) || name.includes(`-${architecture}-cross.`);
-  // Symbols files tell the least version exactly, and shlibs files only one that is enough.
-  const all = ['.symbols', '.shlibs'].flatMap((kind) =>
-    names.filter((name) => name.endsWith(kind)),
+  // lib32z1 and its like hold a second architecture's libraries, under the usual sonames.
+  const names = (await readdir(folder).catch(() => []))
+    .filter((name) => !/^lib([nx]?32|64)/.test(name))
+    .sort();
+  const forTarget = names.filter(
+    (name) => name.includes(`:${architecture}.`) || name.includes(`-${architecture}-cross.`),
   );
-  for (const name of new Set([...all.filter(isForTarget), ...all])) {
+  // Symbols files tell the least version exactly, and shlibs files at best one that is enough.
+  const candidates = ['.symbols', '.shlibs'].flatMap((kind) =>
+    [...new Set([...forTarget, ...names])].filter((name) => name.endsWith(kind)),
+  );
+  for (const name of candidates) {
     const text = await readFile(join(folder, name), 'utf8');
     const needs = name.endsWith('.symbols')
       ? fromSymbols(text, soname, imports)
