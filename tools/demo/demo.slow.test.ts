@@ -28,7 +28,7 @@ function pathWithout(program) {
 }
 
 test('npm start releases everything, and then only what the library reaches', async (context) => {
-  requirePrograms(context, 'cargo');
+  requirePrograms(context, 'cargo', 'dpkg-deb', 'readelf');
   const { tags, stdout } = await demo();
   expect(tags).toEqual([
     'orb-dashboard/v0.0.1+KK',
@@ -37,6 +37,8 @@ test('npm start releases everything, and then only what the library reaches', as
     'orb-update-agent/v7.0.0+KK',
   ]);
   expect(stdout).toMatch(/^orb-update-agent 7\.0\.0/m);
+  expect(stdout).toMatch(/^Version: 7\.0\.0-1$/m);
+  expect(stdout).toContain('./lib/systemd/system/orb-update-agent.service');
 });
 
 test('without cargo, npm start says so and releases the Node app alone', async () => {

@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { renameSync, rmSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { installOffline, pack } from '../build/packed';
 import { TestRepo } from '../testing/repo';
 import { scratchDirectory } from '../testing/scratch';
-import { NODE_APP, SAMPLE, dashboard, library } from './sample';
+import { NODE_APP, SAMPLE, dashboard, library, nxJson } from './sample';
 
 // The sample has its own identity, and must not ask for the user's signing key.
 process.env.GIT_CONFIG_GLOBAL = devNull;
@@ -30,7 +30,12 @@ function show(program: string, ...args: string[]): void {
   process.exit(1);
 }
 
-const draft = TestRepo.init(SAMPLE);
+function has(program: string): boolean {
+  return spawnSync(program, ['--version']).status === 0;
+}
+
+const makesDebs = process.platform === 'linux' && has('dpkg-deb') && has('readelf');
+const draft = TestRepo.init({ ...SAMPLE, ...nxJson(['binary', makesDebs ? 'deb' : 'archive']) });
 renameSync(draft.addRemote().root, remote);
 renameSync(draft.root, root);
 const sample = new TestRepo(root);
@@ -39,7 +44,7 @@ sample.git('config', 'tag.gpgSign', 'false');
 installOffline(await pack(join(folder, 'package')), root);
 rmSync(join(folder, 'package'), { recursive: true });
 
-const hasCargo = spawnSync('cargo', ['--version']).status === 0;
+const hasCargo = has('cargo');
 const chosen = hasCargo ? [] : ['-p', NODE_APP];
 if (!hasCargo) say(`cargo is not installed, so only the Node app ${NODE_APP} is released.`);
 
@@ -61,7 +66,19 @@ show('nx', 'run-many', '-t', 'release-component', ...chosen);
 
 say('Every published file, held against the checksums in its tag.');
 for (const tag of new TestRepo(remote).tags()) show('orb-release', 'verify', tag);
-if (hasCargo) show('./dist/releases/orb-update-agent/v7.0.0+KK/orb-update-agent');
+if (hasCargo) {
+  const release = './dist/releases/orb-update-agent/v7.0.0+KK';
+  show(`${release}/orb-update-agent`);
+  const name = readdirSync(join(root, release)).find((file) => /\.(deb|tar\.gz)$/.test(file));
+  if (makesDebs) {
+    say('Its Debian package, made from [package.metadata.deb].');
+    show('dpkg-deb', '--field', `${release}/${name}`);
+    show('dpkg-deb', '--contents', `${release}/${name}`);
+  } else {
+    say('Its archive. On Linux with dpkg-deb and readelf, this would be a Debian package.');
+    show('tar', '-tzvf', `${release}/${name}`);
+  }
+}
 
 say(
   `The sample is in ${root}\n   Try there: npx orb-release list, npx orb-release inputs orb-update-agent, npx nx graph`,

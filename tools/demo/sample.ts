@@ -15,15 +15,17 @@ export function dashboard(greeting: string): Files {
   return { 'dashboard/src/index.js': `console.log('${greeting}');\n` };
 }
 
+export function nxJson(agentFormats: readonly string[]): Files {
+  const components = { 'orb-update-agent': { formats: agentFormats, sbom: true } };
+  const options = { orbRelease: 'KK', nxProjects: [NODE_APP], components };
+  const plugins = [{ plugin: 'nx-orb-release', options }];
+  return { 'nx.json': formatDocument({ defaultBase: 'main', analytics: false, plugins }) };
+}
+
 /** Two Rust binaries, a library that only one of them uses, and a Node app. */
 export const SAMPLE: Files = {
   '.gitignore': 'node_modules\n.nx/\ndist/\ntarget/\n',
   'package.json': formatDocument({ name: 'sample', private: true }),
-  'nx.json': formatDocument({
-    defaultBase: 'main',
-    analytics: false,
-    plugins: [{ plugin: 'nx-orb-release', options: { orbRelease: 'KK', nxProjects: [NODE_APP] } }],
-  }),
   'Cargo.toml': '[workspace]\nresolver = "2"\nmembers = ["slots", "ui", "update-agent"]\n',
   'Cargo.lock': `version = 3
 
@@ -49,8 +51,29 @@ dependencies = [
   'update-agent/Cargo.toml': manifest(
     'orb-update-agent',
     '5.2.1',
-    '\n[dependencies]\norb-slots = { path = "../slots" }\n',
+    `description = "Keeps an orb up to date"
+license = "MIT"
+
+[dependencies]
+orb-slots = { path = "../slots" }
+
+[package.metadata.deb]
+maintainer = "The sample <sample@example.com>"
+maintainer-scripts = "debian/"
+assets = [["target/release/orb-update-agent", "/usr/bin/", "755"]]
+systemd-units = [{ unit-name = "orb-update-agent" }]
+`,
   ),
+  'update-agent/debian/orb-update-agent.service': `[Unit]
+Description=Keeps an orb up to date
+
+[Service]
+Type=oneshot
+ExecStart=/usr/bin/orb-update-agent
+
+[Install]
+WantedBy=multi-user.target
+`,
   'update-agent/src/main.rs': `fn main() {
     let version = env!("CARGO_PKG_VERSION");
     println!("orb-update-agent {version}, slots: {}", orb_slots::slot_count());

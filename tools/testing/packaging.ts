@@ -85,7 +85,9 @@ export class ScratchSystem {
   readonly root = scratchDirectory('root');
 
   constructor() {
-    mkdirSync(join(this.root, 'var/lib/dpkg/updates'), { recursive: true });
+    for (const folder of ['etc', 'var/lib/dpkg/updates']) {
+      mkdirSync(join(this.root, folder), { recursive: true });
+    }
     writeFiles(this.root, { 'var/lib/dpkg/status': '' });
   }
 
