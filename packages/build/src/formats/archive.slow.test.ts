@@ -82,14 +82,14 @@ test('folder, umask, time zone, language and clock leave no trace in any format'
       formats: ['archive' as const, 'deb' as const],
       sbom: true,
       package:
-        'mkdir "$ORB_RELEASE_OUT/$ORB_RELEASE_TARGET" && cd "$ORB_RELEASE_OUT"/* && touch x && stat -c %a x > mode && date -d "@$SOURCE_DATE_EPOCH" +%H > hour',
+        'mkdir "$ORB_RELEASE_OUT/$ORB_RELEASE_TARGET" && cd "$ORB_RELEASE_OUT"/* && touch x && stat -c %a x > mode',
     };
     const packager = new Packager(origin.clone(), { options: all, builds });
     return Object.entries(await packager.files()).map(([name, path]) => [
       name,
       name.startsWith('app')
         ? readFileSync(path).toString('base64')
-        : output('cat', join(path, 'mode'), join(path, 'hour')),
+        : output('cat', join(path, 'mode')),
     ]);
   };
   const first = await bytesWith(0o022, 'UTC', 'C', '2030-01-01');

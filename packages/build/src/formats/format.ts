@@ -41,7 +41,11 @@ export interface Sources {
   readonly packageSpec: string;
 }
 
+/** Runs work whose reading no plan can foresee, and records what it read. */
+export type Watch = <T>(work: () => Promise<T>) => Promise<T>;
+
 export interface Packing extends Sources {
+  readonly watch: Watch;
   /** Every build of this release, also those that gave no binary. */
   readonly builds: readonly Compiled[];
   /** An empty folder, kept until the files are placed. */

@@ -4,9 +4,10 @@ import { type ComponentOptions, ReleaseError } from '@orb/core';
 import type { BuildRequest } from '../build-request';
 import type { NamedOutput } from '../outputs/place-artifacts';
 import { debugFiles } from './debug-files';
-import type { Compiled, Format, Sources } from './format';
+import type { Compiled, Format, Sources, Watch } from './format';
 import { formatNames } from './package-names';
 
+export { expectedFiles, hasFurtherFiles } from './expected-files';
 export type { Compiled, CompiledBinary, Sources } from './format';
 
 const LOADERS = {
@@ -37,6 +38,7 @@ export async function packageBuilds(
   sources: Sources,
   builds: readonly Compiled[],
   staging: string,
+  watch: Watch = (work) => work(),
 ): Promise<NamedOutput[]> {
   const { name, options } = sources.request.component;
   const files: NamedOutput[] = [];
@@ -44,7 +46,7 @@ export async function packageBuilds(
     const before = files.length;
     for (const build of builds.filter(({ binaries }) => binaries.length > 0)) {
       const scratch = await mkdtemp(join(staging, 'format-'));
-      files.push(...(await format.pack({ ...sources, builds, scratch }, build)));
+      files.push(...(await format.pack({ ...sources, builds, scratch, watch }, build)));
     }
     if (files.length === before && format.whenEmpty) {
       const { cause, remedy } = format.whenEmpty;

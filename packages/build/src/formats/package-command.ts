@@ -4,7 +4,6 @@ import { ReleaseError } from '@orb/core';
 import { findOutputs } from '../outputs/find-outputs';
 import { underOwnName } from '../outputs/place-artifacts';
 import { runProgram } from '../run-program';
-import { commitTime } from './commit-time';
 import type { Compiled, Format } from './format';
 import { withoutGlibc } from './package-names';
 
@@ -20,7 +19,7 @@ async function copyBinaries({ binaries }: Compiled, folder: string): Promise<voi
 
 /** The user's own packager, for whatever the other formats do not make. */
 export const packageCommand: Format = {
-  async pack({ request, root, env: cargoEnv, scratch }, build) {
+  async pack({ request, root, env: cargoEnv, scratch, watch }, build) {
     const { component, reporter, repositoryRoot, workspaceRoot } = request;
     const [binaries, out] = [join(scratch, 'binaries'), join(scratch, 'out')];
     await copyBinaries(build, binaries);
@@ -35,14 +34,12 @@ export const packageCommand: Format = {
       ORB_RELEASE_OUT: out,
       ORB_RELEASE_TARGET: withoutGlibc(build.triple),
       ORB_RELEASE_FLAVOR: build.flavor ?? '',
-      SOURCE_DATE_EPOCH: String(await commitTime(request)),
-      TZ: 'UTC',
     };
     const variant = build.triple + (build.flavor === undefined ? '' : ` (${build.flavor})`);
     reporter.info(`Packaging ${component.name} for ${variant} with its "package" command.`);
     const argv = ['sh', '-c', 'umask 022 && exec sh -c "$0"', component.options.package ?? ''];
     const cwd = join(root, relative(repositoryRoot, workspaceRoot));
-    const { failure } = await runProgram(argv, { cwd, env, reporter });
+    const { failure } = await watch(() => runProgram(argv, { cwd, env, reporter }));
     if (failure !== undefined) {
       throw new ReleaseError(
         'build-failed',

@@ -35,7 +35,9 @@ async function extendedDescription(recipe: Recipe): Promise<string> {
 /** One line of summary, then the rest. A summary that is too long runs on into the rest. */
 async function description(recipe: Recipe): Promise<string> {
   const { name } = recipe.request.component;
-  const [summary, ...overflow] = wrapped(singleLine(recipe.crate.description ?? `${name} program`));
+  const [summary, ...overflow] = wrapped(
+    singleLine(recipe.crate.description ?? `Rust program ${name}`),
+  );
   const paragraphs = [overflow.join(' '), (await extendedDescription(recipe)).trim()];
   const rest = paragraphs.filter(Boolean).join('\n\n') || `This package holds the crate ${name}.`;
   const lines = rest.split(/\r?\n/).map((line) => line.replace(/\p{Cc}/gu, ' ').trimEnd());

@@ -189,7 +189,7 @@ Provides: app
 Section: admin
 Priority: optional
 Homepage: https://example.com/r
-Description: app program
+Description: Rust program app
  This package holds the crate app.`);
     const folder = scratchDirectory();
     output('dpkg-deb', '--extract', deb, folder);

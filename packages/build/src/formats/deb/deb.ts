@@ -2,8 +2,8 @@ import { mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { ReleaseError } from '@orb/core';
+import { commitTime } from '../../release-variables';
 import { isOnPath, missingTool } from '../../run-program';
-import { commitTime } from '../commit-time';
 import type { Compiled, Format, Sources } from '../format';
 import { debName, formatNames, isLinux } from '../package-names';
 import { debianArchitecture } from './architecture';
@@ -21,7 +21,7 @@ type Gathered = Omit<Contents, 'architecture' | 'depends'> & { readonly passedOv
 
 /** What a package holds. Without a `build`, as much of it as exists before. */
 async function gather(recipe: Recipe, build?: Compiled): Promise<Gathered> {
-  const time = await commitTime(recipe.request);
+  const time = Number(await commitTime(recipe.request));
   const folders = new PackagingFolders(recipe);
   const { files: assets, complete } = await assetFiles(recipe, build);
   const files = withoutClashes(recipe, [

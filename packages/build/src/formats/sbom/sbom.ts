@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { formatDocument } from '@orb/core';
 import { hashArtifact } from '@orb/disk';
-import { commitTime } from '../commit-time';
+import { commitTime } from '../../release-variables';
 import type { Compiled, CompiledBinary, Format, Sources } from '../format';
 import { sbomName } from '../package-names';
 import { crateComponent, referenceOf } from './crate-component';
@@ -32,7 +32,7 @@ async function billOfMaterials(sources: Sources, build: Compiled): Promise<objec
   };
   const content = {
     metadata: {
-      timestamp: new Date((await commitTime(request)) * 1000).toISOString(),
+      timestamp: new Date(Number(await commitTime(request)) * 1000).toISOString(),
       tools: { components: [{ type: 'application', name: 'nx-orb-release' }] },
       component: {
         ...own,
