@@ -90,9 +90,11 @@ test('aarch64 packages are built on one machine, released on another, and run', 
   output('tar', '-xzf', join(release, `foo-${ARM}.tar.gz`), '-C', unpacked);
   expect(emulated(join(unpacked, 'foo'))).toBe('foo 0.0.1');
 
-  for (const path of ['sounds/new.wav', 'packaging/foo.acme.timer', 'LICENSE']) {
+  repo.git('fetch', '-q', '--tags');
+  for (const path of ['sounds/new.wav', 'packaging/foo.acme.timer', 'LICENSE', 'sounds/notes']) {
     repo.commit('feat: more to ship', { [path]: 'changed' });
-    expect((await succeeds(repo.orb('plan foo'))).stdout, path).toContain('0.0.2');
+    const { stdout } = await succeeds(repo.orb('plan foo'));
+    expect(stdout, path).toContain(path === 'sounds/notes' ? 'unchanged' : '0.0.2');
     repo.git('reset', '-q', '--hard', 'HEAD^');
   }
 });
