@@ -37,6 +37,10 @@ for (const name of Object.keys(process.env)) Reflect.deleteProperty(process.env,
 Object.assign(process.env, { PATH, HOME: scratch, GIT_CONFIG_SYSTEM: devNull });
 Object.assign(process.env, { ORB_TEST_SCRATCH: scratch, AWS_EC2_METADATA_DISABLED: 'true' });
 process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
+process.once('exit', (status) => {
+  if (status === 1) console.error(`The repositories are kept in ${scratch}.`);
+  else rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+});
 
 const dist = join(scratch, 'dist');
 await buildPackage(dist);
@@ -85,5 +89,3 @@ console.log(
     row('all', [...results.values()].flat()),
   ].join('\n'),
 );
-if (process.exitCode) console.error(`The repositories are kept in ${scratch}.`);
-else rmSync(scratch, { recursive: true, force: true });

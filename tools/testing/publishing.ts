@@ -94,7 +94,7 @@ export async function publishInChild(
     const options = { env: process.env, reporter: recordingReporter(), patience: { tries: 1 } };
     try {
       const destination = await locate(address, { root: '/', env: {} }).open(options);
-      await destination.checkAccess();
+      await destination.checkAccess([content.record.component]);
       await (await destination.prepare(content)).publish();
       console.log('published');
     } catch (error) {
