@@ -1,9 +1,14 @@
+import { fdatasync, fsync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { promisify } from 'node:util';
 import { type Progress, hasCode } from '@orb/core';
 import { Meter, readChunks } from '@orb/disk';
 import { type ReleaseFile, requireUnchanged } from '../release-files';
 
 const FLUSH_BYTES = 64 * 1024 * 1024;
+
+// Under Yarn's Plug'n'Play a file handle's own `sync` and `datasync` are not implemented.
+const [sync, datasync] = [promisify(fsync), promisify(fdatasync)];
 
 /** Writes a new file through to the disk, and checks the bytes written against their digest. */
 export async function writeDurably(
@@ -12,9 +17,9 @@ export async function writeDurably(
   progress: Progress,
 ): Promise<void> {
   const target = await open(path, 'wx', 'path' in file && file.executable ? 0o777 : 0o666);
+  let flushing = Promise.resolve();
   try {
     const meter = new Meter();
-    let flushing = Promise.resolve();
     let flushed = 0;
     for await (const chunk of 'path' in file ? readChunks(file.path) : [file.bytes]) {
       // Writing and flushing run on other threads while this one hashes.
@@ -24,13 +29,15 @@ export async function writeDurably(
       progress.advance(chunk.length);
       if (meter.size - flushed < FLUSH_BYTES) continue;
       flushed = meter.size;
-      flushing = flushing.then(() => target.datasync());
+      flushing = flushing.then(() => datasync(target.fd));
       flushing.catch(() => undefined);
     }
     await flushing;
     requireUnchanged(file, meter.digest());
-    await target.sync();
+    await sync(target.fd);
   } finally {
+    // The descriptor must outlive a flush that is still under way.
+    await flushing.catch(() => undefined);
     await target.close();
   }
 }
@@ -39,7 +46,7 @@ export async function writeDurably(
 export async function syncFolder(path: string): Promise<void> {
   try {
     const folder = await open(path);
-    await folder.sync().finally(() => folder.close());
+    await sync(folder.fd).finally(() => folder.close());
   } catch (error) {
     if (!hasCode(error, 'EINVAL', 'ENOTSUP', 'EISDIR', 'EPERM', 'EACCES')) throw error;
   }

@@ -35,7 +35,7 @@ export class OciDestination implements Destination {
     this.reporter = options.reporter;
   }
 
-  checkAccess(components: readonly string[] = []): Promise<void> {
+  checkAccess(components: readonly string[]): Promise<void> {
     return sideBySide(components, (component) => this.repositoryOf(component).checkPush());
   }
 
@@ -51,7 +51,7 @@ export class OciDestination implements Destination {
     return new OciAttempt(this.repositoryOf(component), tag, name, this.reporter).fill(content);
   }
 
-  async prepared(components: readonly string[] = []): Promise<PreparedRelease[]> {
+  async prepared(components: readonly string[]): Promise<PreparedRelease[]> {
     const attempts: OciAttempt[] = [];
     await sideBySide(components, async (component) => {
       const repository = this.repositoryOf(component);
@@ -72,7 +72,7 @@ export class OciDestination implements Destination {
     return publishedIn(this.repositoryOf(requireTag(tag).component), tag);
   }
 
-  async publishedTags(components: readonly string[] = []): Promise<string[]> {
+  async publishedTags(components: readonly string[]): Promise<string[]> {
     const found: string[] = [];
     await sideBySide(components, async (component) => {
       const tags = await this.repositoryOf(component).tags();

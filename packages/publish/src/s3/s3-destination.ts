@@ -58,14 +58,14 @@ export class S3Destination implements Destination {
     return new S3Attempt(this.layout, tag, newAttemptId(), this.reporter).fill(content);
   }
 
-  async prepared(components?: readonly string[]): Promise<PreparedRelease[]> {
+  async prepared(components: readonly string[]): Promise<PreparedRelease[]> {
     const { pending } = this.layout;
     const keys = await this.bucket.list(pending);
     // A job that was killed in its first file has left only parts.
     const uploads = await unfinishedUploads(this.bucket, pending);
     const found = [...keys, ...uploads.map(({ Key }) => Key.slice(pending.length))]
       .flatMap(parseAttemptKey)
-      .filter(({ tag }) => components?.includes(parseTag(tag)?.component ?? '') ?? true);
+      .filter(({ tag }) => components.includes(parseTag(tag)?.component ?? ''));
     const attempts = new Map(
       found.map(({ tag, id }) => [tag + id, new S3Attempt(this.layout, tag, id, this.reporter)]),
     );
