@@ -1,22 +1,31 @@
 import { Evaluator, Lexer, Parser, data } from '@actions/expressions';
+import type { FunctionDefinition } from '@actions/expressions/funcs/info';
 
 /** The contexts that an expression can name, and how the work before it went. */
 export interface Scope {
   readonly contexts: Readonly<Record<string, unknown>>;
   readonly succeeded: boolean;
   readonly failed: boolean;
+  /** What `hashFiles` gives. Only a step can call it. */
+  readonly hashFile?: (path: string) => string;
 }
 
 const WRAPPED = /^\s*\$\{\{(.*)\}\}\s*$/s;
 
-function evaluate(expression: string, { contexts, succeeded, failed }: Scope): data.ExpressionData {
+function evaluate(expression: string, scope: Scope): data.ExpressionData {
+  const { contexts, succeeded, failed, hashFile } = scope;
   const statuses = { success: succeeded, failure: failed, cancelled: false, always: true };
-  const functions = Object.entries(statuses).map(([name, value]) => ({
+  const functions: FunctionDefinition[] = Object.entries(statuses).map(([name, value]) => ({
     name,
     minArgs: 0,
     maxArgs: 0,
     call: () => new data.BooleanData(value),
   }));
+  if (hashFile) {
+    const call = (path?: data.ExpressionData): data.StringData =>
+      new data.StringData(hashFile(path?.coerceString() ?? ''));
+    functions.push({ name: 'hashFiles', minArgs: 1, maxArgs: 1, call });
+  }
   const { tokens } = new Lexer(WRAPPED.exec(expression)?.[1] ?? expression).lex();
   return new Evaluator(
     new Parser(tokens, Object.keys(contexts), functions).parse(),

@@ -1,5 +1,7 @@
 export { quickNpx } from './quick-npx';
-export { type JobRun, type Host, type WorkflowRun, runWorkflow } from './run-workflow';
-export type { Trigger } from './stock-actions';
-export { workflowErrors } from './validate';
+export type { Host, JobRun } from './run-job';
+export { type WorkflowRun, runWorkflow } from './run-workflow';
+export type { Trigger } from './machine';
+export { APP_TOKEN } from './stock-actions';
+export { actionlintErrors, workflowErrors } from './validate';
 export { type Workflow, readWorkflow } from './workflow';

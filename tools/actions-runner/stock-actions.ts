@@ -2,32 +2,10 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSy
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { TestRepo } from '../testing/repo';
+import { cache } from './cache';
+import type { Action } from './machine';
 
-export interface Trigger {
-  readonly event: 'push' | 'pull_request' | 'workflow_dispatch' | 'schedule';
-  readonly ref: string;
-  /** For a run that waited in the queue while its ref moved on. */
-  readonly sha?: string;
-  readonly inputs?: Readonly<Record<string, string>>;
-}
-
-/** What the jobs of one run share. */
-export interface RunState extends Trigger {
-  readonly remote: TestRepo;
-  readonly sha: string;
-  /** The files of each workflow artifact. Their modes are lost, as on GitHub. */
-  readonly artifacts: Map<string, Record<string, Buffer>>;
-  /** The `sha256sum` lines that were attested. */
-  readonly attested: string[];
-}
-
-export interface Machine {
-  readonly state: RunState;
-  readonly workspace: string;
-  readonly permissions: Readonly<Record<string, string>>;
-}
-
-type Action = (machine: Machine, inputs: Readonly<Record<string, string>>) => void;
+export const APP_TOKEN = 'token-of-the-app';
 
 /** The repository counts as private: without credentials its remote is out of reach. */
 const checkout: Action = ({ state: { remote, ref, sha }, workspace, permissions }, inputs) => {
@@ -94,11 +72,29 @@ const attest: Action = ({ state, workspace, permissions }, inputs) => {
   state.attested.push(...text.trimEnd().split('\n'));
 };
 
-/** Stand-ins for GitHub's own actions. Each throws where the real one fails its step. */
+const appToken: Action = (_, inputs) => {
+  if (!inputs['client-id'] || !inputs['private-key']) throw new Error('The App has no key.');
+  return { token: APP_TOKEN };
+};
+
+const awsRole: Action = ({ permissions, env }, inputs) => {
+  if (permissions['id-token'] !== 'write') throw new Error('The job has no OIDC token.');
+  const role = inputs['role-to-assume'];
+  Object.assign(env, {
+    AWS_ACCESS_KEY_ID: `key of ${role}`,
+    AWS_SECRET_ACCESS_KEY: `secret of ${role}`,
+    AWS_REGION: inputs['aws-region'],
+  });
+};
+
+/** Stand-ins for the actions that the workflows use. Each throws where the real one fails its step. */
 export const STOCK_ACTIONS: Readonly<Record<string, Action>> = {
   'actions/checkout': checkout,
   'actions/setup-node': () => undefined,
   'actions/upload-artifact': upload,
   'actions/download-artifact': download,
   'actions/attest': attest,
+  'actions/cache': cache,
+  'actions/create-github-app-token': appToken,
+  'aws-actions/configure-aws-credentials': awsRole,
 };

@@ -106,16 +106,3 @@ export async function announcePublish(
   const built = fresh ? files : await withReceipts(workspace, artifacts, published);
   announce(workspace, outputs, status === 'published' ? [tag] : [], built);
 }
-
-export async function announceReleases(
-  env: NodeJS.ProcessEnv,
-  releases: readonly { tag: string; files: readonly Checksum[]; fresh: boolean }[],
-  artifacts?: string,
-): Promise<void> {
-  if (!env.GITHUB_OUTPUT) return;
-  const filesOf = (wanted: boolean): Checksum[] =>
-    releases.flatMap(({ files, fresh }) => (fresh === wanted ? files : []));
-  const earlier = await withReceipts({ cwd: '.' }, artifacts, async () => filesOf(false));
-  const tags = releases.map(({ tag }) => tag);
-  announce({ env }, env.GITHUB_OUTPUT, tags, [...filesOf(true), ...earlier]);
-}

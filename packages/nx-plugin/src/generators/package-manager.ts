@@ -4,6 +4,8 @@ export interface PackageManager {
   /** The file that `install` needs to find committed. */
   readonly needs: string;
   readonly install: string;
+  /** The same, but no package's install script runs. */
+  readonly installOnly: string;
   /** The start of a shell line that runs the command, and never downloads a package of that name. */
   readonly run: string;
   /** How a person starts Nx. */
@@ -13,24 +15,28 @@ export interface PackageManager {
 const NPM = {
   needs: 'package-lock.json',
   install: 'npm ci',
+  installOnly: 'npm ci --ignore-scripts',
   run: 'npx --no-install orb-release',
   nx: 'npx nx',
 };
 const PNPM = {
   needs: 'pnpm-lock.yaml',
   install: 'corepack enable && pnpm install --frozen-lockfile',
+  installOnly: 'corepack enable && pnpm install --frozen-lockfile --ignore-scripts',
   run: 'pnpm exec orb-release',
   nx: 'pnpm exec nx',
 };
 const YARN_CLASSIC = {
   needs: 'yarn.lock',
   install: 'corepack enable && yarn install --frozen-lockfile',
+  installOnly: 'corepack enable && yarn install --frozen-lockfile --ignore-scripts',
   run: 'yarn --silent orb-release',
   nx: 'yarn nx',
 };
 const YARN_BERRY = {
   needs: 'yarn.lock',
   install: 'corepack enable && yarn install --immutable',
+  installOnly: 'corepack enable && yarn install --immutable --mode=skip-build',
   run: 'yarn orb-release',
   nx: 'yarn nx',
 };
@@ -38,6 +44,7 @@ const YARN_BERRY = {
 const NX_WRAPPER = {
   needs: '.nx/nxw.js',
   install: 'node .nx/nxw.js --version',
+  installOnly: 'npm_config_ignore_scripts=true node .nx/nxw.js --version',
   run: '.nx/installation/node_modules/.bin/orb-release',
   nx: './nx',
 };

@@ -18,3 +18,19 @@ export function branchFilters(globs: readonly string[]): string[] {
         .replace(/\+|^!/g, '\\$&'),
     );
 }
+
+const AS_PATTERN: Readonly<Record<string, string>> = {
+  '**/': '(.*\\/)?',
+  '**': '.*',
+  '*': '[^\\/]*',
+};
+
+/** The same filters as one regular expression, between slashes, for GitLab's rules. */
+export function branchPattern(globs: readonly string[]): string {
+  const choices = branchFilters(globs).map((filter) =>
+    filter.replace(/\*\*\/?|\*|\\.|\[[^\]]*\]|[.$()|{}/]/g, (token) =>
+      /^[\\[]/.test(token) ? token : (AS_PATTERN[token] ?? `\\${token}`),
+    ),
+  );
+  return `/^(${choices.join('|')})$/`;
+}

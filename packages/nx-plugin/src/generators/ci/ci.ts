@@ -1,15 +1,36 @@
+import { posix } from 'node:path';
 import type { GeneratorCallback, Tree } from '@nx/devkit';
-import { readHints } from '@orb/api';
+import { type Options, pipelineNeeds, readHints } from '@orb/api';
 import { ReleaseError } from '@orb/core';
 import { setOptions, writtenOptions } from '../nx-json';
 import { packageManagerOf, typedCommand } from '../package-manager';
+import { github } from './github/provider';
+import { gitlab } from './gitlab/provider';
 import { installWarnings } from './install-warnings';
-import { workflows } from './workflows';
+import type { RepositoryFiles, Setting } from './setting';
 
-export async function ciGenerator(
-  tree: Tree,
-  flags: { readonly overwrite?: boolean },
-): Promise<GeneratorCallback> {
+const PROVIDERS = { github, gitlab };
+
+interface Flags {
+  readonly provider?: keyof typeof PROVIDERS;
+  readonly overwrite?: boolean;
+}
+
+function settingOf(tree: Tree, options: Options, prefix: string): Setting {
+  const { branches, remote, destinations, components, cargoWorkspaces = [] } = options;
+  const runners = [options, ...Object.values(components)].flatMap(({ runner }) => runner ?? []);
+  return {
+    branches,
+    remote,
+    packageManager: packageManagerOf(tree),
+    folder: prefix && `${prefix}/`,
+    needs: destinations.map(pipelineNeeds),
+    runners: [...new Set(runners)],
+    lockfile: posix.join(prefix, cargoWorkspaces[0] ?? '', 'Cargo.lock'),
+  };
+}
+
+export async function ciGenerator(tree: Tree, flags: Flags): Promise<GeneratorCallback> {
   const written = writtenOptions(tree);
   if (written?.orbRelease === undefined) {
     const cause = 'nx.json sets no orb release, which the workflows need.';
@@ -19,36 +40,36 @@ export async function ciGenerator(
       'Run `nx g nx-orb-release:init --orb-release=KK` first.',
     );
   }
-  // The default destination is a folder, and a runner's folders end with its job.
-  const { branches, remote, destinations } = setOptions(tree, {
-    destinations: written.destinations ?? [{ type: 'github' }],
-  });
   const { prefix } = await readHints(tree.root);
-  const packageManager = packageManagerOf(tree);
-  const upward = prefix
-    .split('/')
-    .filter(Boolean)
-    .map(() => '../')
-    .join('');
+  const inTree = (path: string): string => posix.relative(`/${prefix}`, `/${path}`);
+  const repository: RepositoryFiles = {
+    read: (path) => tree.read(inTree(path), 'utf-8') ?? undefined,
+    list: (folder) => tree.children(inTree(folder)),
+  };
+  const before = Object.values(PROVIDERS).find(({ marks }) => marks.some(repository.read));
+  const provider = flags.provider ? PROVIDERS[flags.provider] : (before ?? github);
 
-  const setting = { branches, remote, packageManager, folder: prefix && `${prefix}/` };
-  for (const [name, text] of Object.entries(workflows(setting))) {
-    const path = `${upward}.github/workflows/${name}`;
-    const present = tree.read(path, 'utf-8')?.replaceAll('\r\n', '\n');
+  // After the first run, having no destination is the user's choice.
+  const destinations = before || written.destinations ? undefined : provider.defaultDestinations;
+  const setting = settingOf(tree, setOptions(tree, destinations ? { destinations } : {}), prefix);
+
+  for (const [path, text] of Object.entries(provider.files(setting, repository))) {
+    const present = repository.read(path)?.replaceAll('\r\n', '\n');
     if (present === text) continue;
     if (present !== undefined && !flags.overwrite) {
       throw new ReleaseError(
         'file-exists',
-        `${path} differs from the generated workflow.`,
+        `${inTree(path)} differs from the generated workflow.`,
         'Pass --overwrite to replace it.',
       );
     }
-    tree.write(path, text);
+    tree.write(inTree(path), text);
   }
-  const where = destinations.some(({ type }) => type === 'github')
-    ? 'Files go to GitHub Releases.'
-    : 'No destination is GitHub: make sure that yours outlives the runner.';
+  for (const [path, text] of Object.entries(provider.edits(repository)))
+    tree.write(inTree(path), text);
+
+  const { branches, packageManager } = setting;
   const next = `Commit and push to ${branches.join(' or ')}: that run releases what \`${typedCommand(packageManager)} plan\` shows.`;
-  const lines = ['', where, ...installWarnings(tree, setting), next, ''];
-  return () => void process.stdout.write(lines.join('\n'));
+  const advice = [...provider.advice(setting, repository), ...installWarnings(tree, setting), next];
+  return () => void process.stdout.write(`\n${advice.join('\n')}\n`);
 }

@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { type Workflow, readWorkflow, workflowErrors } from '../actions-runner';
+import { type Workflow, actionlintErrors, readWorkflow, workflowErrors } from '../actions-runner';
 import { generate } from '../testing/generators';
 import { Monorepo, nxJson } from '../testing/monorepo';
 import { type Files, scratchDirectory, writeFiles } from '../testing/scratch';
@@ -82,7 +82,10 @@ test('no shell line holds an expression', async () => {
 test('runs that release take turns, and none is cancelled once it has begun', async () => {
   const { workflows } = await written();
   const byRef = { group: 'orb-release-${{ github.ref }}', 'cancel-in-progress': 'false' };
-  expect(workflows['orb-release.yml']!.concurrency).toEqual(byRef);
+  expect(workflows['orb-release.yml']!.concurrency).toEqual({
+    ...byRef,
+    group: `${byRef.group}-\${{ inputs.component }}`,
+  });
   expect(workflows['orb-release-tag.yml']!.concurrency).toEqual(byRef);
   expect(workflows['orb-release-prerelease.yml']!.concurrency).toEqual({
     group: expect.stringMatching(/inputs\.component.*inputs\.channel/),
@@ -94,8 +97,12 @@ test("the release branches become filters in GitHub's own syntax", async () => {
   const { workflows } = await written({ branches: ['main', '{lts,fix}/*', 'c++', 'v?.x', "o'k"] });
   expect(workflows['orb-release.yml']!.on).toEqual({
     push: { branches: ['main', 'lts/*', 'fix/*', 'c\\+\\+', 'v*.x', "o'k"] },
+    workflow_dispatch: expect.anything(),
   });
 });
+
+/** How each package manager is told to run no install script. */
+const NO_SCRIPTS = / --ignore-scripts$| --mode=skip-build$|^npm_config_ignore_scripts=true /;
 
 test.each([
   [{ 'package-lock.json': '{}' }, 'npm ci', 'npx --no-install orb-release'],
@@ -104,8 +111,15 @@ test.each([
   [{ 'yarn.lock': '__metadata:' }, 'yarn install --immutable', 'yarn orb-release'],
   [{ '.nx/nxw.js': '' }, 'nxw.js --version', '.nx/installation/node_modules/.bin/orb-release'],
 ])('the workflows install and run as %j calls for', async (files, install, run) => {
-  const { scripts, printed } = await written({}, files);
-  expect(scripts.filter((script) => script.endsWith(install))).toHaveLength(12);
+  const { scripts, printed, workflows } = await written({}, files);
+  const installs = (script = '') => script.replace(NO_SCRIPTS, '').endsWith(install);
+  expect(scripts.filter(installs)).toHaveLength(12);
+  for (const [id, { steps }] of Object.values(workflows).flatMap(({ jobs }) =>
+    Object.entries(jobs),
+  ))
+    expect(NO_SCRIPTS.test(steps.find((step) => installs(step.run))!.run!), id).toBe(
+      id !== 'build',
+    );
   expect(scripts.filter((script) => script.includes(`${run} `))).toHaveLength(12);
   expect(printed).not.toContain('missing');
 });
@@ -139,4 +153,89 @@ test('a second run changes nothing, and an edited workflow is replaced only on r
   writeFiles(root, { [MAIN]: '# Ours\n' });
   await expect(generate(root, 'ci')).rejects.toThrow('Pass --overwrite');
   expect((await generate(root, 'ci', { overwrite: true })).changed).toEqual([MAIN]);
+});
+
+const SERVERS = [
+  { type: 'github' },
+  { type: 's3', bucket: 'releases' },
+  { type: 'oci', repository: 'ghcr.io/acme' },
+  { type: 'oci', repository: 'registry.example.com/acme' },
+];
+
+test('actionlint finds nothing, and does refuse a broken workflow', async () => {
+  for (const options of [{}, { destinations: SERVERS, remote: 'upstream' }]) {
+    const texts = textsIn((await written(options)).root);
+    for (const [name, text] of texts) expect(await actionlintErrors(text), name).toEqual([]);
+    const broken = texts[0]![1].replace('github.token', 'github.tokken');
+    expect(await actionlintErrors(broken)).not.toEqual([]);
+  }
+});
+
+test('every action is named by its commit, with its version beside it', async () => {
+  const { root } = await written({ destinations: SERVERS });
+  const ours = readFileSync(new URL('../../.github/workflows/ci.yml', import.meta.url), 'utf8');
+  const texts = [ours, ...textsIn(root).map(([, text]) => text)];
+  const used = new Set(texts.flatMap((text) => text.match(/uses: .*/g) ?? []));
+  expect(used.size).toBe(8);
+  for (const line of used) expect(line).toMatch(/@[0-9a-f]{40} # v\d+\.\d+\.\d+$/);
+});
+
+test('a merge queue gets the checks of a pull request, and every artifact expires', async () => {
+  const { workflows } = await written();
+  expect(workflows['orb-release-pull-request.yml']!.on).toHaveProperty('merge_group');
+  const uploads = Object.values(workflows)
+    .flatMap(({ jobs }) => Object.values(jobs).flatMap(({ steps }) => steps))
+    .filter(({ uses }) => uses?.includes('upload-artifact'));
+  expect(uploads.map((step) => step.with['retention-days'])).toEqual(Array(7).fill('7'));
+});
+
+test("each destination's credentials go to the jobs that use it, and to no others", async () => {
+  const { workflows, printed } = await written({ destinations: SERVERS });
+  const { plan, build, release } = workflows['orb-release.yml']!.jobs;
+  const { audit } = workflows['orb-release-audit.yml']!.jobs;
+  expect(release!.permissions).toMatchObject({ packages: 'write', 'id-token': 'write' });
+  expect(audit!.permissions).toEqual({ contents: 'read', packages: 'read', 'id-token': 'write' });
+  expect(release!.steps.find(({ id }) => id === 'publish')!.env).toMatchObject({
+    GITHUB_TOKEN: '${{ github.token }}',
+    DOCKER_AUTH_CONFIG: expect.stringContaining('secrets.DOCKER_AUTH_CONFIG'),
+  });
+  for (const job of [plan!, build!]) {
+    expect(job.permissions).toEqual({ contents: 'read' });
+    expect(JSON.stringify(job)).not.toMatch(/secrets\.|AWS/);
+  }
+  expect(printed).toMatch(/AWS_ROLE_ARN.*AWS_SECRET_ACCESS_KEY.*DOCKER_AUTH_CONFIG/s);
+});
+
+test('a second run leaves the destination to the user, even the default one', async () => {
+  const { root } = await written();
+  writeFiles(root, { 'nx.json': nxJson({}) });
+  const { changed, printed } = await generate(root, 'ci');
+  expect(changed).toEqual([]);
+  expect(printed).toContain('No destination is GitHub');
+  expect((await generate(root, 'ci', { overwrite: true })).changed).toEqual([]);
+});
+
+test.each([
+  ['github:acme/nx-orb-release', true],
+  ['acme/nx-orb-release#v1', true],
+  ['git+ssh://git@example.com/tool.git', true],
+  ['file:vendor/tool.tgz', false],
+  ['^0.0.1', false],
+])('warns of a package that only a script can build: %s', async (source, warns) => {
+  const manifest = JSON.stringify({ devDependencies: { 'nx-orb-release': source } });
+  const { printed } = await written({}, { 'package.json': manifest });
+  expect(printed.includes('a script has to build it')).toBe(warns);
+});
+
+test("warns of a workflow that lets a pull request write the default branch's caches", async () => {
+  const root = scratchDirectory();
+  const steps = 'jobs:\n  a:\n    steps:\n      - uses: actions/checkout@v7\n';
+  writeFiles(root, {
+    'nx.json': nxJson({}),
+    [`${FOLDER}/preview.yml`]: `on: pull_request_target\n${steps}`,
+    [`${FOLDER}/test.yml`]: `on: pull_request # not pull_request_target\n${steps}`,
+  });
+  const { printed } = await generate(root, 'ci');
+  expect(printed).toContain('preview.yml runs on pull_request_target');
+  expect(printed).not.toContain('test.yml');
 });

@@ -258,3 +258,30 @@ test('a workspace in a subfolder, with its own name for the remote, releases hid
   expect(readdirSync(folder)).toEqual(expect.arrayContaining(['.env', 'start me']));
   expect(statSync(join(folder, 'start me')).mode & 0o111).toBe(0o111);
 });
+
+test('a run by hand on a maintenance branch releases one component as the version typed', async () => {
+  const { repo, start } = await setUp({ ...builtBy(), branches: ['main', 'lts/*'] });
+  repo.git('tag', 'foo/v5.2.1+KK');
+  repo.git('branch', 'lts/5');
+  repo.change('foo');
+  repo.git('tag', 'foo/v6.0.0+KK');
+  repo.git('push', '-q', '--tags', 'origin', 'lts/5');
+  const byHand = (inputs: Trigger['inputs']) =>
+    start('main', { event: 'workflow_dispatch', ref: 'refs/heads/lts/5', inputs });
+  const marker = join(scratchDirectory(), 'marker');
+
+  for (const [inputs, refusal] of [
+    [{ 'release-as': '5.3.0' }, 'Name the component too'],
+    [{ force: true }, 'Name the component too'],
+    [{ component: 'foo', 'release-as': `5.3.0 $(touch ${marker})` }, 'is not a version'],
+  ] as const) {
+    const refused = await byHand(inputs);
+    expect(refused.results).toEqual({ plan: 'failure', build: 'skipped', release: 'skipped' });
+    expect(refused.log).toContain(refusal);
+  }
+  const { results, log } = await byHand({ component: 'foo', 'release-as': '5.3.0', force: true });
+
+  expect(results, log).toEqual({ plan: 'success', 'build foo': 'success', release: 'success' });
+  expect(repo.remote.tags()).toEqual(['foo/v5.2.1+KK', 'foo/v5.3.0+KK', 'foo/v6.0.0+KK']);
+  expect(existsSync(marker)).toBe(false);
+});
