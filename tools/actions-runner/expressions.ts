@@ -30,7 +30,7 @@ function evaluate(expression: string, scope: Scope): data.ExpressionData {
   return new Evaluator(
     new Parser(tokens, Object.keys(contexts), functions).parse(),
     JSON.parse(JSON.stringify(contexts), data.reviver) as data.Dictionary,
-    new Map(functions.map((definition) => [definition.name, definition])),
+    new Map(functions.map((definition) => [definition.name.toLowerCase(), definition])),
   ).evaluate();
 }
 

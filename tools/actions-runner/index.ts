@@ -5,3 +5,4 @@ export type { Trigger } from './machine';
 export { APP_TOKEN } from './stock-actions';
 export { actionlintErrors, workflowErrors } from './validate';
 export { type Workflow, readWorkflow } from './workflow';
+export { type Variables, runPipeline } from './gitlab';

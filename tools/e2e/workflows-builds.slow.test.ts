@@ -11,7 +11,7 @@ import { scratchDirectory, writeFiles } from '../testing/scratch';
 
 const TRIAL = { ...MAIN, event: 'merge_group' } as const;
 
-test('components share a job and a cache, and a release reads no trial’s', async (context) => {
+test('components share a job and a cache, and a release reads no cache of a trial', async (context) => {
   requirePrograms(context, 'cargo');
   const external = TestRepo.init({
     'Cargo.toml': '[package]\nname = "external"\nversion = "1.0.0"\n',
@@ -49,9 +49,7 @@ test('a build sees the whole history', async () => {
   const build = 'git rev-list --count HEAD > "$ORB_RELEASE_OUT/commits"';
   const { repo, start } = await setUp(onlySolo({ build }));
   const { artifacts, log } = await start('pullRequest', TRIAL);
-  const [, count] = Object.entries(artifacts.get('build-solo')!).find(
-    ([name]) => !name.endsWith('.json'),
-  )!;
+  const count = artifacts.get('build-solo')!['solo/solo'];
   expect(String(count).trim(), log).toBe(repo.git('rev-list', '--count', 'HEAD'));
 });
 

@@ -66,11 +66,11 @@ test("a GitHub App's token is used once it is set up, and only to release", asyn
 
 test('a bucket gets a role or keys, and the audit gets those that only read', async () => {
   const bucket = { type: 's3', bucket: 'releases' };
-  const seen = await variablesSeen([bucket], ['AWS_ACCESS_KEY_ID', 'AWS_REGION', 'GITHUB_TOKEN']);
+  const seen = await variablesSeen([bucket], ['AWS_ACCESS_KEY_ID', 'AWS_REGION']);
   const vars = { AWS_ROLE_ARN: 'writer', READ_AWS_ROLE_ARN: 'reader', AWS_REGION: 'eu-west-1' };
   const secrets = { AWS_ACCESS_KEY_ID: 'writes', READ_AWS_ACCESS_KEY_ID: 'reads' };
-  expect(await seen('main', { vars, secrets })).toBe('key of writer,eu-west-1,');
-  expect(await seen('audit', { vars })).toBe('key of reader,eu-west-1,');
-  expect(await seen('main', { secrets })).toBe('writes,,');
-  expect(await seen('audit', { secrets })).toBe('reads,,');
+  expect(await seen('main', { vars, secrets })).toBe('key of writer,eu-west-1');
+  expect(await seen('audit', { vars })).toBe('key of reader,eu-west-1');
+  expect(await seen('main', { secrets })).toBe('writes,');
+  expect(await seen('audit', { secrets })).toBe('reads,');
 });

@@ -46,7 +46,6 @@ export function accessFor(setting: Setting, right: 'read' | 'write'): Access {
   const packages = setting.needs.some(({ jobToken }) => jobToken === 'packages');
   // GitHub's registry takes the job's token, and not an App's.
   const token = right === 'write' && !packages ? APP_TOKEN : '${{ github.token }}';
-  const wantsToken = setting.needs.some(({ jobToken }) => jobToken);
   const uses = [right === 'write' && 'provenance', role && 'the AWS role'].filter(Boolean);
   return {
     permissions: [
@@ -57,7 +56,7 @@ export function accessFor(setting: Setting, right: 'read' | 'write'): Access {
     ],
     signIn: role ? roleStep(named('vars', 'AWS_ROLE_ARN'), role.region) : '',
     env: [
-      ...(wantsToken ? [`GITHUB_TOKEN: ${token}`] : []),
+      `GITHUB_TOKEN: ${token}`,
       // An unset secret is empty, and must not hide what the role's step has set.
       ...secretsOf(setting).map(
         (name) => `${name}: \${{ ${role ? `env.${name} || ` : ''}${named('secrets', name)} }}`,

@@ -10,6 +10,9 @@ import { TRIGGERS_FILE } from './triggers';
 
 const ANNOUNCE = `ORB_RELEASE_JOBS="$CI_PROJECT_DIR/${JOBS}"`;
 
+/** Kept whatever nx.json says today: a release falls back on it without a word. */
+const DEFAULT_DESTINATION = 'dist/releases';
+
 /** The folder destinations that lie in the checkout, from the repository's root. */
 export function foldersInCheckout({ needs, folder: root }: Setting): string[] {
   return needs
@@ -79,8 +82,11 @@ function trustedJob(setting: Setting, job: Trusted): string {
 
 export function jobs(setting: Setting): string {
   const { run } = setting.packageManager;
-  const folders = foldersInCheckout(setting);
-  const kept = folders.length > 0 ? artifacts(folders, 'never') : '';
+  const folders = new Set([pathOf(setting, DEFAULT_DESTINATION), ...foldersInCheckout(setting)]);
+  const kept = lines(
+    '# A destination inside the checkout would end with the job.',
+    artifacts([...folders], 'never'),
+  );
   const committer = section(
     'variables:',
     'GIT_COMMITTER_NAME: GitLab CI',

@@ -7,12 +7,14 @@ export const ROOT_FILE = '.gitlab-ci.yml';
 const DEFAULT_STAGE = 'deploy';
 
 /** The pipeline is the last document: a `spec` header may come before it. */
-function pipelineOf(text: string): YAMLMap | undefined {
+function pipelineOf(text: string): { map: YAMLMap; data: Record<string, unknown> } | undefined {
   const documents = parseAllDocuments(text, { uniqueKeys: false, logLevel: 'silent' });
   const [error] = documents.flatMap(({ errors }) => errors);
-  const contents = documents.at(-1)?.contents;
-  if (!error && isMap(contents) && !contents.flow) return contents;
-  if (!error && (!contents || (isScalar(contents) && contents.value === null))) return undefined;
+  const last = documents.at(-1);
+  const map = last?.contents;
+  if (!error && isMap(map) && !map.flow)
+    return { map, data: last?.toJS({ maxAliasCount: -1 }) as Record<string, unknown> };
+  if (!error && (!map || (isScalar(map) && map.value === null))) return undefined;
   throw new ReleaseError(
     'invalid-document',
     `${ROOT_FILE} is not a YAML mapping in block style${error ? `: see line ${error.linePos?.[0].line}` : ''}.`,
@@ -22,30 +24,28 @@ function pipelineOf(text: string): YAMLMap | undefined {
 
 /** `.post` will not do, since GitLab starts no pipeline that has jobs there alone. */
 export function lastStage(text: string): string {
-  const stages = pipelineOf(text)?.get('stages', true);
-  const names = isSeq(stages) ? (stages.toJSON() as unknown[]).flat() : [];
-  const last = names.findLast((name) => typeof name === 'string' && !/^\.(pre|post)$/.test(name));
+  const stages = [pipelineOf(text)?.data.stages].flat(2);
+  const last = stages.findLast((name) => name !== '.pre' && name !== '.post');
   return typeof last === 'string' ? last : DEFAULT_STAGE;
 }
 
 export function hasKey(text: string, ...path: string[]): boolean {
-  return pipelineOf(text)?.hasIn(path) === true;
+  return pipelineOf(text)?.map.hasIn(path) === true;
 }
 
 /** The text with one more local `include`. Every other line stays as it was written. */
 export function withInclude(text: string, path: string): string {
   const eol = text.includes('\r\n') ? '\r\n' : '\n';
   const item = `- local: ${path}${eol}`;
-  const pair = pipelineOf(text)?.items.find(({ key }) => isScalar(key) && key.value === 'include');
+  const { map, data } = pipelineOf(text) ?? {};
+  if (JSON.stringify(data?.include ?? '').includes(path)) return text;
+  const pair = map?.items.find(({ key }) => isScalar(key) && key.value === 'include');
   if (!pair) {
     const gap = text === '' ? '' : text.endsWith('\n') ? eol : eol + eol;
     return `${text}${gap}include:${eol}  ${item}`;
   }
-  const { key, value } = pair;
-  if (!isNode(key) || !isNode(value) || !key.range || !value.range) return text;
-  if (JSON.stringify(value.toJSON() ?? '').includes(path)) return text;
-
-  const [start, end] = value.range;
+  const { value } = pair;
+  const [start, end] = (isNode(value) && value.range) || [0, 0];
   const [before, written, after] = [text.slice(0, start), text.slice(start, end), text.slice(end)];
   const column = ' '.repeat(start - (before.lastIndexOf('\n') + 1));
   if (isSeq(value) && !value.flow) return before + item + column + written + after;
@@ -55,6 +55,9 @@ export function withInclude(text: string, path: string): string {
     const deeper = written.replace(/\n(?=[^\r\n])/g, '\n  ');
     return `${before}${item}${column}- ${deeper}${after}`;
   }
-  const items = [`{ local: ${path} }`, ...(written ? [JSON.stringify(value.toJSON())] : [])];
+  const items = [
+    `{ local: ${path} }`,
+    ...[data?.include ?? []].flat().map((other) => JSON.stringify(other)),
+  ];
   return `${before}${before.endsWith(':') ? ' ' : ''}[${items.join(', ')}]${after}`;
 }
