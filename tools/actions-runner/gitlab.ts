@@ -32,10 +32,16 @@ export async function runPipeline(
     'bin/npm': `#!/bin/sh\nln -s '${packedModules()}' node_modules\n`,
   });
   const flags = ['--shell-isolation', '--force-shell-executor', '--no-artifacts-to-source'];
-  const { output } = await run(clone.root, process.execPath, [PROGRAM, ...flags, '--home', home], {
-    PATH: `${home}/bin:${quickNpx().PATH}`,
-    ...env,
-  });
+  const { status, output } = await run(
+    clone.root,
+    process.execPath,
+    [PROGRAM, ...flags, '--home', home],
+    {
+      PATH: `${home}/bin:${quickNpx().PATH}`,
+      ...env,
+    },
+  );
+  if (status !== 0 && !output.includes(' FAIL ')) throw new Error(output);
   const verdicts = output.matchAll(/^ ?(PASS|WARN|FAIL) +\[[^\]]+\] -> (.+?)(?: {2}.*| *)$/gm);
   const results = [...verdicts].map(([, verdict = '', job = '']) => [job, verdict] as const);
   return { results: Object.fromEntries(results), log: output };

@@ -20,7 +20,8 @@ export function branchFilters(globs: readonly string[]): string[] {
 }
 
 const AS_PATTERN: Readonly<Record<string, string>> = {
-  '**/': '(.*\\/)?',
+  // gitlab-ci-local takes `/)` for the pattern's end.
+  '**/': '(.*\\/|)',
   '**': '.*',
   '*': '[^\\/]*',
 };

@@ -56,7 +56,7 @@ orb-release-tag:
   rules:
     - if: $CI_PIPELINE_SOURCE == "schedule" || $CI_COMMIT_TAG_MESSAGE =~ /orb-release-format/
       when: never
-    - if: $CI_COMMIT_TAG =~ /^(@[^\\/]+\\/)?[^\\/]+\\/v[0-9]/
+    - if: $CI_COMMIT_TAG =~ /^(@[^\\/]+\\/[^\\/]+|[^\\/]+)\\/v[0-9]/
 
 # Fails if a release tag was moved, deleted or left unpublished.
 orb-release-audit:
