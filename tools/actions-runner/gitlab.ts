@@ -9,7 +9,7 @@ import { quickNpx } from './quick-npx';
 export type Variables = Readonly<Record<string, string | { values: Record<string, string> }>>;
 
 export interface PipelineRun {
-  /** By name, for the jobs that ran a script. */
+  /** `PASS`, `FAIL`, or `WARN` for an allowed failure, by the name of each child pipeline's job. */
   readonly results: Readonly<Record<string, string>>;
   readonly log: string;
 }
@@ -42,7 +42,7 @@ export async function runPipeline(
     },
   );
   if (status !== 0 && !output.includes(' FAIL ')) throw new Error(output);
-  const verdicts = output.matchAll(/^ ?(PASS|WARN|FAIL) +\[[^\]]+\] -> (.+?)(?: {2}.*| *)$/gm);
-  const results = [...verdicts].map(([, verdict = '', job = '']) => [job, verdict] as const);
+  const ends = output.matchAll(/\] -> (.+?) +finished in \S+ \w+ *(WARN|FAIL)?/g);
+  const results = [...ends].map(([, job = '', verdict = 'PASS']) => [job, verdict] as const);
   return { results: Object.fromEntries(results), log: output };
 }

@@ -25,16 +25,8 @@ export function ciBranch(env: Environment): string | undefined {
   ].find(Boolean);
 }
 
-export function isPullRequest(env: NodeJS.ProcessEnv): boolean {
-  return (
-    env.GITHUB_EVENT_NAME?.startsWith('pull_request') === true ||
-    Boolean(env.CI_MERGE_REQUEST_IID || env.CIRCLE_PULL_REQUEST) ||
-    /^\d+$/.test(env.BUILDKITE_PULL_REQUEST ?? '')
-  );
-}
-
 /** Whether this CI job builds a change that is not merged yet, which nobody will release. */
-export function isTrialBuild(workspace: Workspace): boolean {
+export function isTrialBuild(workspace: Pick<Workspace, 'env' | 'options'>): boolean {
   const { env } = workspace;
   if (/^(pull_request|merge_group)/.test(env.GITHUB_EVENT_NAME ?? '')) return true;
   if (env.CI_MERGE_REQUEST_IID) return true;

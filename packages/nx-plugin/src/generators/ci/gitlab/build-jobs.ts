@@ -8,7 +8,7 @@ import { JOBS, WORK, artifacts, pathOf, script } from './parts';
 /** What a plan says where no `runner` is set. Any of GitLab's runners will do for it. */
 const ANY_RUNNER = 'ubuntu-latest';
 
-const EACH_JOB = `for job in "$CI_PROJECT_DIR"/${JOBS}/*.sh; do
+const EACH_JOB = `for job in "$checkout"/${JOBS}/*.sh; do
   [ -e "$job" ] && . "$job" || continue`;
 
 function runnersOf({ runners }: Setting): string[] {
@@ -37,13 +37,13 @@ function buildAll({ packageManager }: Setting): string {
   return `build_job() {
   builder=$(mktemp -d)
   if [ "$JOB_BUILDER" != none ]; then
-    pushd "$CI_PROJECT_DIR/$JOB_FOLDER"
+    pushd "$checkout/$JOB_FOLDER" > /dev/null
     set_up_rust
-    popd
+    popd > /dev/null
   fi
   export PATH=$builder/bin:$PATH
   if [ -n "$JOB_PACKAGE_HASH" ] && [ "$ORB_CACHE_POLICY" = pull-push ]; then
-    export CARGO_TARGET_DIR=$CI_PROJECT_DIR/${WORK}/target
+    export CARGO_TARGET_DIR=$checkout/${WORK}/target
   fi
   echo "$JOB_COMPONENTS" | xargs ${packageManager.run} build $ORB_BUILD_FLAGS
 }
@@ -99,7 +99,7 @@ function template(setting: Setting): string {
     script(
       'script',
       dropCredentials(setting),
-      `if [ -z "$(ls "$CI_PROJECT_DIR/${JOBS}" 2> /dev/null)" ]; then exit 0; fi`,
+      `if [ -z "$(ls "$checkout/${JOBS}" 2> /dev/null)" ]; then exit 0; fi`,
       packageManager.install,
       SET_UP_RUST,
       buildAll(setting),

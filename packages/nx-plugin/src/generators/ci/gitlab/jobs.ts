@@ -8,7 +8,7 @@ import { USE_TOKEN, accessFor } from './credentials';
 import { JOBS, WORK, artifacts, onlyFor, pathOf, script } from './parts';
 import { TRIGGERS_FILE } from './triggers';
 
-const ANNOUNCE = `ORB_RELEASE_JOBS="$CI_PROJECT_DIR/${JOBS}"`;
+const ANNOUNCE = `ORB_RELEASE_JOBS="$checkout/${JOBS}"`;
 
 /** Kept whatever nx.json says today: a release falls back on it without a word. */
 const DEFAULT_DESTINATION = 'dist/releases';
@@ -23,6 +23,7 @@ export function foldersInCheckout({ needs, folder: root }: Setting): string[] {
 function preamble({ remote, folder }: Setting): string {
   const start = script(
     'before_script',
+    'checkout=$PWD',
     `mkdir -p ${WORK} && echo '*' > ${WORK}/.gitignore`,
     remote !== 'origin' && 'git remote rename origin "$ORB_REMOTE"',
     folder && `cd ${shellWord(folder)}`,

@@ -6,7 +6,7 @@ export const WORK = '.orb-release';
 export const JOBS = `${WORK}/jobs`;
 
 /** Any other command goes into a block, where YAML gives no character a meaning. */
-const PLAIN = /^[a-z][\w =./-]*$/;
+const PLAIN = /^[a-z][\w =./$-]*$/;
 
 export function script(key: string, ...commands: (string | false | undefined)[]): string {
   const items = commands.map(
