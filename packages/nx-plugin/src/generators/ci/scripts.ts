@@ -3,8 +3,9 @@ import { CROSS, ZIGBUILD } from './pins';
 import { PLAN_FILE, type Setting } from './setting';
 
 /** It must run in the Cargo workspace, where rustup finds the toolchain that will build. */
-export const ADD_TARGETS = `if [ -n "$JOB_TARGETS" ] && [ "$JOB_BUILDER" != cross ] && command -v rustup > /dev/null; then
-  echo "$JOB_TARGETS" | xargs rustup target add
+export const ADD_TARGETS = `if [ "$JOB_BUILDER" != cross ] && command -v rustup > /dev/null; then
+  # Cargo may compile a standard library that rustup lacks. If not, the build says what is missing.
+  for target in $JOB_TARGETS; do rustup target add "$target" || true; done
 fi`;
 
 /** `sudo` is `''` where jobs run as root. */
