@@ -6,6 +6,7 @@ import type { BuildReport, PublishPlan, PublishReport, ReleaseReport } from '@or
 import { withWorkspace } from '@orb/workspace';
 import { call, networkOf } from '../call';
 import { announceBuilds, announcePublish, announceRelease } from '../ci/step-outputs';
+import { withFilesToCome } from '../files-to-come';
 import { type OptionsOf, argumentsOf, soleComponent } from '../request';
 
 // What a plan does not need is loaded on first use, since start-up is a large part of its time.
@@ -27,10 +28,11 @@ export interface BuildPlan {
 export function plan(options: PlanOptions = {}): Promise<PlanReport> {
   return call('plan', 'components', options, (invocation) =>
     withWorkspace(invocation, networkOf(options), async (workspace) => {
-      const { plan, due } = await makePlan(workspace, argumentsOf(options));
+      const made = await makePlan(workspace, argumentsOf(options));
+      const plan = withFilesToCome(made);
       if (options.out !== undefined && !options.dryRun)
         writeDocument(resolve(invocation.cwd, options.out), plan);
-      if (options.stepOutputs) await announceBuilds(workspace, due);
+      if (options.stepOutputs) await announceBuilds(workspace, made.due);
       return plan;
     }),
   );
@@ -84,7 +86,7 @@ export function release(options: ReleaseOptions = {}): Promise<PlanReport | Rele
     if (input.dryRun) {
       return withWorkspace(invocation, networkOf(input), async (workspace) =>
         file === undefined
-          ? (await makePlan(workspace, input)).plan
+          ? withFilesToCome(await makePlan(workspace, input), artifacts)
           : checkSavedPlan(workspace, file, input),
       );
     }

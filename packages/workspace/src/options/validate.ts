@@ -42,7 +42,10 @@ function parse<T>(schema: v.GenericSchema<unknown, T>, given: unknown, ...place:
   if (issue.received === 'undefined') throw invalid(`the option "${path}" is missing`);
   const rule = issue.message.startsWith('must') ? issue.message : 'must be an object';
   // A URL is not repeated, since what is wrong with it may be a password.
-  const found = path.endsWith('apiUrl') ? '' : `, not ${oneLine(issue.received, 80)}`;
+  const found =
+    /(apiUrl|endpoint)$/.test(path) || /:.*@/.test(issue.received)
+      ? ''
+      : `, not ${oneLine(issue.received, 80)}`;
   throw invalid(`the option "${path}" ${rule}${found}`);
 }
 
