@@ -1,6 +1,7 @@
 import * as api from '@orb/api';
 import { describe, expect, test } from 'vitest';
-import { CRATES, Monorepo } from '../testing/monorepo';
+import { checkpoint, holdAt } from '../testing/checkpoints';
+import { CRATES, Monorepo, RANDOM_BUILD, builtBy } from '../testing/monorepo';
 import { next, release, ship, shipped } from '../testing/released';
 
 const conventional = () => shipped('1.2.3+KK', { versioning: 'conventional' });
@@ -72,6 +73,24 @@ describe.concurrent('conventional versioning', () => {
     const id = add(repo, 'feat!: a break (#12)\n\n* feat: part of it', 'a');
     repo.commit(message(id), { 'solo/src/a.rs': '// undone' });
     expect(await next(repo)).toBe('1.2.4');
+  });
+
+  test('a job that a revert overtakes during its build does not release the break', async () => {
+    const repo = shipped('1.2.3+KK', {
+      versioning: 'conventional',
+      ...builtBy(`${checkpoint('build')}; ${RANDOM_BUILD}`),
+    });
+    repo.change('solo', 'feat!: a break');
+    const slow = repo.freshClone();
+    const { job, resume } = await holdAt('build', (env) => slow.orb('release solo --json', env));
+    revert(repo, 'HEAD');
+    repo.change('solo');
+    expect(await release(repo)).toBe('solo/v1.2.4+KK');
+    resume();
+    expect((await job).json()).toMatchObject({
+      releases: [],
+      skipped: [{ reason: expect.stringContaining('later commit') }],
+    });
   });
 
   test('within a squash, a revert cancels only its own message', async () => {
