@@ -201,6 +201,14 @@ describe.concurrent('after history is rewritten', () => {
     expect(await release(late)).toBe('solo/v0.0.3+KK');
   });
 
+  test('a reset to where a maintenance branch starts is released all the same', async () => {
+    const repo = maintenance('5.2.1+KK', '6.0.0+KK');
+    await release(repo);
+    repo.git('switch', '-q', 'main');
+    rewrite(repo, 'reset', '-q', '--hard', 'HEAD~');
+    expect(await next(repo)).toBe('7.0.0');
+  });
+
   test('the copy of a released commit asks for no second step', async () => {
     const repo = await releasedTwice({ versioning: 'conventional' });
     rewrite(repo, 'commit', '-q', '--amend', '-m', 'feat!: reworded');

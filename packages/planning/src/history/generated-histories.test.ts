@@ -1,3 +1,4 @@
+import { compareVersions } from '@orb/core';
 import { ModelHistory } from '@orb/testing/model-history';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -118,6 +119,19 @@ class Play {
     return this.release(event, 'beta');
   }
 
+  /** Where the trunk is skipped, `lock` is not left with other code that no branch has. */
+  expectNothingStale(suffix, head) {
+    const { model } = this;
+    const locked = model.locked(suffix);
+    const newest = model.tags
+      .filter(({ version }) => !version.prerelease)
+      .sort((a, b) => compareVersions(a.version, b.version))
+      .at(-1);
+    if (!locked || locked !== newest || model.sameFiles(locked.commit, head)) return;
+    const held = [...model.tips.values()].some((tip) => model.history(tip).includes(locked.commit));
+    expect(held, `${locked.name} is replaced`).toBe(true);
+  }
+
   async release({ branch, back = 0, suffix, detached }, prerelease = null) {
     if (branch === 'topic' && !prerelease) return;
     const { model, seen } = this;
@@ -130,6 +144,7 @@ class Play {
     for (const remark of planned.remarks ?? [])
       seen.add(/below it$|no room|compared/.exec(remark)?.[0]);
     if (atTrunkTip) expect(planned.refusal, 'the trunk is never refused').toBeUndefined();
+    if (!planned.tag && atTrunkTip && !prerelease) this.expectNothingStale(suffix, head);
     if (!planned.tag) return;
 
     const versions = model.tags.map(({ name }) => name.split('+')[0]);

@@ -83,17 +83,18 @@ export function placeReleases<T extends PlacedTag>(outside: Outside<T>): Placeme
 
   const wasMadeHere = (tag: T): boolean =>
     !offTrunk || (tag.orbRelease === orbRelease && !inDoubt.includes(tag));
-  const supersedes = (tag: T): boolean =>
-    lacks.length === 0
-      ? map.isOnReleaseBranch(tag.commit)
-      : map.isOnOwnBranch(tag.commit) ||
-        (tag.orbRelease === orbRelease && map.isOnTrunk(tag.commit) && map.headWasTrunk);
-  return {
-    replaces: newestFirst(outside.rewritten).find(
-      (tag) => isAbove(tag, ahead) && wasMadeHere(tag) && isWhatUsersHave(outside, tag),
-    ),
-    lacks,
-    later: newestFirst(current).find((tag) => supersedes(tag) && map.containsHead(tag.commit)),
-    beside: map.landed ? ahead : undefined,
-  };
+  const replaces = newestFirst(outside.rewritten).find(
+    (tag) => isAbove(tag, ahead) && wasMadeHere(tag) && isWhatUsersHave(outside, tag),
+  );
+  // Another branch's release serves only its own orb release, and a fix that was merged back is
+  // still due on the branch that it was made for.
+  const supersedes = ({ commit, orbRelease: theirs }: T): boolean =>
+    map.isOnOwnBranch(commit) ||
+    (theirs === orbRelease &&
+      map.isOnReleaseBranch(commit) &&
+      (lacks.length === 0 || map.headWasTrunk));
+  const later = newestFirst(current).find(
+    (tag) => isAbove(tag, replaces) && supersedes(tag) && map.containsHead(tag.commit),
+  );
+  return { replaces, lacks, later, beside: map.landed ? ahead : undefined };
 }
