@@ -23,6 +23,8 @@ export interface PlannedRelease {
   readonly remarks?: readonly string[];
   /** The names of the files that it would publish, where they are known before the build. */
   readonly files?: readonly string[];
+  /** A command or globs add files that only the build can name. */
+  readonly furtherFiles?: boolean;
 }
 
 export interface SkippedComponent {

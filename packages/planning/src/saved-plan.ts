@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import {
+  type Component,
   type PlannedRelease,
   ReleaseError,
   type SavedPlan,
@@ -120,7 +121,7 @@ export async function checkSavedPlan(
   workspace: Workspace,
   path: string,
   input: PlanArguments,
-): Promise<PlanReport> {
+): Promise<{ plan: PlanReport; due: Component[] }> {
   const saved = readSavedPlan(workspace, path, input);
   const { history } = await readLocalHistory(workspace, input.fetch);
   const open: SavedRelease[] = [];
@@ -134,7 +135,7 @@ export async function checkSavedPlan(
     else throw stalePlan(`someone else has since released ${tag}`);
   }
 
-  const { plan } = await makePlan(
+  const { plan, due } = await makePlan(
     workspace,
     {
       ...input,
@@ -156,5 +157,8 @@ export async function checkSavedPlan(
     if (release) requireSameRelease(release, now);
     if (release && 'tag' in now) releases.push(now);
   }
-  return { ...plan, releaseAs: saved.releaseAs, releases, skipped };
+  return {
+    plan: { ...plan, releaseAs: saved.releaseAs, releases, skipped },
+    due: due.filter(({ name }) => releases.some(({ component }) => component === name)),
+  };
 }

@@ -1,6 +1,6 @@
 import { type ExplainedReason, escapeMarkdown, oneLine, plural } from '@orb/core';
 import type { AffectedReport, PlanReport } from '@orb/api';
-import { describeBump, leftOut } from './plan';
+import { describeBump, leftOut, plannedFiles } from './plan';
 import { paragraphs } from './style';
 
 interface Explained {
@@ -62,16 +62,16 @@ function graph(components: readonly Explained[]): string[] {
 }
 
 export function planMarkdown(plan: PlanReport): string {
-  const withFiles = plan.releases.some(({ files }) => files?.length);
-  const rows = plan.releases.map(
-    ({ component, previousTag, tag, reasons, bump, remarks = [], files = [] }) => [
+  const withFiles = plan.releases.some((release) => plannedFiles(release).length > 0);
+  const rows = plan.releases.map((release) => {
+    const { component, previousTag, tag, reasons, bump, remarks = [] } = release;
+    const notes = linesCell([...(bump ? [describeBump(bump)] : []), ...remarks]);
+    return [
       ...[component, previousTag ?? 'none', tag].map((cell) => escapeMarkdown(cell)),
-      [reasonsCell(reasons), linesCell([...(bump ? [describeBump(bump)] : []), ...remarks])]
-        .filter(Boolean)
-        .join('<br>'),
-      ...(withFiles ? [linesCell(files)] : []),
-    ],
-  );
+      [reasonsCell(reasons), notes].filter(Boolean).join('<br>'),
+      ...(withFiles ? [linesCell(plannedFiles(release))] : []),
+    ];
+  });
   const skipped = plan.skipped
     .slice(0, SHOWN_ROWS)
     .map(({ component, reason }) => `- ${escapeMarkdown(`${component}: ${reason}`)}`);

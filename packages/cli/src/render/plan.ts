@@ -1,4 +1,11 @@
-import { type Bump, type ExplainedReason, type SkippedComponent, oneLine, plural } from '@orb/core';
+import {
+  type Bump,
+  type ExplainedReason,
+  type PlannedRelease,
+  type SkippedComponent,
+  oneLine,
+  plural,
+} from '@orb/core';
 import type { AffectedReport, InputsReport, PathReport, PlanReport, PublishPlan } from '@orb/api';
 import { colour, paragraphs, shortPath, table } from './style';
 
@@ -15,11 +22,15 @@ function reasonLines(reasons: readonly ExplainedReason[]): string[] {
 
 /** Rows of which the first has a label. */
 function labelled(label: string, lines: readonly string[]): string[][] {
-  return lines.map((line, index) => [index === 0 ? label : '', line]);
+  return lines.map((line, index) => [index === 0 ? label : '', oneLine(line)]);
 }
 
 export function describeBump({ step, commit, title }: Bump): string {
   return `${step}, asked for by ${commit.slice(0, 8)} ${title}`;
+}
+
+export function plannedFiles({ files = [], furtherFiles }: PlannedRelease): readonly string[] {
+  return furtherFiles ? [...files, `${files.length > 0 ? 'and ' : ''}what its build makes`] : files;
 }
 
 /** Such as `2 skipped, 1 refused`. */
@@ -38,29 +49,21 @@ export function skippedLines(skipped: readonly SkippedComponent[]): string[] {
   );
 }
 
+function releaseLines(release: PlannedRelease): string[] {
+  const { component, previousTag, tag, reasons, bump, remarks = [] } = release;
+  const rows = [
+    ['last', previousTag ?? 'none'],
+    ['next', colour.green(tag)],
+    ...labelled('why', reasonLines(reasons)),
+    ...labelled('step', bump ? [describeBump(bump)] : []),
+    ...labelled('note', remarks),
+    ...labelled('files', plannedFiles(release)),
+  ];
+  return [colour.bold(component), ...table(rows, '  ')];
+}
+
 export function renderPlan(plan: PlanReport, cwd: string): string {
-  const releases = plan.releases.map(
-    ({ component, previousTag, tag, reasons, bump, remarks = [], files = [] }) => [
-      colour.bold(component),
-      ...table(
-        [
-          ['last', previousTag ?? 'none'],
-          ['next', colour.green(tag)],
-          ...labelled('why', reasonLines(reasons)),
-          ...labelled('step', bump ? [oneLine(describeBump(bump))] : []),
-          ...labelled(
-            'note',
-            remarks.map((remark) => oneLine(remark)),
-          ),
-          ...labelled(
-            'files',
-            files.map((name) => oneLine(name)),
-          ),
-        ],
-        '  ',
-      ),
-    ],
-  );
+  const releases = plan.releases.map(releaseLines);
   const tags = plan.remote
     ? `be pushed to ${plan.remote}`
     : 'stay in this repository, which has no remote';

@@ -12,6 +12,7 @@ export interface Viewpoint {
 /** One component's stable releases that HEAD does not contain. */
 export interface Outside<T extends PlacedTag> extends Viewpoint {
   readonly conventional: boolean;
+  isYanked(tag: PlacedTag): boolean;
   readonly tags: readonly T[];
   /** Those that no release in HEAD's history outranks, among all or for this orb release. */
   readonly current: readonly T[];
@@ -54,11 +55,13 @@ function isFixToThisLine(outside: Outside<PlacedTag>, tag: PlacedTag): boolean {
   const isOnLine = ({ version }: PlacedTag): boolean =>
     version.major === contained?.version.major && version.minor === contained.version.minor;
   const trunkTakesPatches = conventional || tag.version.major + tag.version.minor === 0;
-  // It went past a release of the trunk, or stayed below a higher line.
+  // It went past a release of the trunk, or stayed below a higher line. The trunk's own patch looks
+  // like that too, which does no harm while `lock` picks from the higher line.
   const shows = (other: PlacedTag): boolean =>
     isAbove(tag, other)
       ? map.isOnTrunk(other.commit)
-      : !isOnLine(other) && (!trunkTakesPatches || other.orbRelease === tag.orbRelease);
+      : !isOnLine(other) &&
+        (!trunkTakesPatches || (other.orbRelease === tag.orbRelease && !outside.isYanked(other)));
   return isOnLine(tag) && outside.tags.some(shows) && !map.leftTrunkLater(tag.commit);
 }
 

@@ -152,11 +152,13 @@ export async function settleDoubts(
   const untagged = deleted
     .filter(({ commit }) => map.isOnTrunk(commit))
     .map((claim) => ({ ...claim, orbRelease, position: undefined }));
+  const isYanked = ({ name }: { name: string }): boolean => yankReason(clone, name) !== null;
   const { replaces, lacks, later, beside } = placeReleases({
     map,
     orbRelease,
     contained,
     conventional: component.options.versioning === 'conventional',
+    isYanked,
     tags: [...outside, ...untagged],
     current,
     rewritten: current.filter((_, index) => gone[index]),
@@ -167,7 +169,7 @@ export async function settleDoubts(
     .filter((tag) => tag !== twin)
     .map((tag) => ({
       ...tag,
-      yanked: yankReason(clone, tag.name) !== null,
+      yanked: isYanked(tag),
       containsHead:
         current.includes(tag) && map.isOnTrunk(tag.commit) && map.containsHead(tag.commit),
     }));
