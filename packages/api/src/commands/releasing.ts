@@ -85,9 +85,12 @@ export function release(options: ReleaseOptions = {}): Promise<PlanReport | Rele
     }
     if (input.dryRun) {
       return withWorkspace(invocation, networkOf(input), async (workspace) =>
-        file === undefined
-          ? withFilesToCome(await makePlan(workspace, input), artifacts)
-          : checkSavedPlan(workspace, file, input),
+        withFilesToCome(
+          await (file === undefined
+            ? makePlan(workspace, input)
+            : checkSavedPlan(workspace, file, input)),
+          artifacts,
+        ),
       );
     }
     const { release } = await import('@orb/release');
