@@ -1,9 +1,10 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { runPipeline } from '../actions-runner';
 import { generate } from '../testing/generators';
 import { GITHUB, MAIN, NEVER, hosted, onlySolo, setUp } from '../testing/hosted';
-import { CRATES, Monorepo } from '../testing/monorepo';
+import { CRATES, Monorepo, type PluginOptions } from '../testing/monorepo';
 import { requirePrograms } from '../testing/programs';
 import { TestRepo } from '../testing/repo';
 import { run } from '../testing/run';
@@ -11,8 +12,8 @@ import { scratchDirectory, writeFiles } from '../testing/scratch';
 
 const TRIAL = { ...MAIN, event: 'merge_group' } as const;
 
-test('components share a job and a cache, and a release reads no cache of a trial', async (context) => {
-  requirePrograms(context, 'cargo');
+/** `foo` and `foo-bar` use a package from git. `compilations` counts its own since the last call. */
+async function withExternalPackage(options: PluginOptions, provider: string) {
   const external = TestRepo.init({
     'Cargo.toml': '[package]\nname = "external"\nversion = "1.0.0"\n',
     'src/lib.rs': '',
@@ -20,19 +21,33 @@ test('components share a job and a cache, and a release reads no cache of a tria
   const tools = scratchDirectory('rustc');
   writeFiles(tools, { wrapper: `#!/bin/sh\necho "$*" >> '${tools}/log'\nexec "$@"\n` });
   const env = { RUSTC_WRAPPER: join(tools, 'wrapper'), CARGO_HOME: join(tools, 'cargo') };
-  const { repo, github, start } = await setUp({ profile: 'dev', components: { solo: NEVER } }, env);
   const dependency = `[dependencies]\nexternal = { git = "file://${external.root}" }\n`;
-  writeFiles(repo.root, {
-    'shared/Cargo.toml': CRATES['shared/Cargo.toml'] + dependency,
-    'foo/src/main.rs': 'fn main() { println!("{}", shared::answer()) }\n',
-  });
+  const repo = Monorepo.create(
+    { ...options, profile: 'dev', components: { solo: NEVER } },
+    {
+      'shared/Cargo.toml': CRATES['shared/Cargo.toml'] + dependency,
+      'foo/src/main.rs': 'fn main() { println!("{}", shared::answer()) }\n',
+    },
+  );
   await run(repo.root, 'cargo', ['generate-lockfile'], env);
-  repo.land('feat: an external package', {});
+  await generate(repo.root, 'ci', { provider });
+  repo.land('ci: release', {});
+  const compilations = () => {
+    const log = readFileSync(join(tools, 'log'), 'utf8');
+    rmSync(join(tools, 'log'));
+    return log.match(/--crate-name external/g)?.length ?? 0;
+  };
+  return { repo, env, tools, compilations };
+}
+
+test('components share a job and a cache, and a release reads no cache of a trial', async (context) => {
+  requirePrograms(context, 'cargo');
+  const { repo, env, tools, compilations } = await withExternalPackage(GITHUB, 'github');
+  const { github, start } = await hosted(repo, env);
   const compiles = async (...args: Parameters<typeof start>) => {
-    rmSync(join(tools, 'log'), { force: true });
     const { results, log } = await start(...args);
     expect(results['build foo and 1 more'], log).toBe('success');
-    return readFileSync(join(tools, 'log'), 'utf8').match(/--crate-name external/g)?.length ?? 0;
+    return compilations();
   };
 
   expect(await compiles('pullRequest', TRIAL)).toBe(1);
@@ -43,6 +58,23 @@ test('components share a job and a cache, and a release reads no cache of a tria
   writeFiles(tools, { foo: github.assetBytes('foo/v0.0.2+KK', 'foo')! });
   await run(tools, 'chmod', ['+x', 'foo']);
   expect((await run(tools, './foo', [])).stdout).toBe('2\n');
+});
+
+test('on GitLab a release reads the cache only under a protected key', async (context) => {
+  requirePrograms(context, 'cargo', 'rsync');
+  const { repo, env, compilations } = await withExternalPackage({}, 'gitlab');
+  const compiles = async (isProtected: boolean) => {
+    repo.change('foo');
+    const variables = { ORB_RELEASE_CACHE_KEY: 'word', CI_COMMIT_REF_PROTECTED: `${isProtected}` };
+    const { results, log } = await runPipeline(repo, variables, {
+      ...env,
+      XDG_CACHE_HOME: scratchDirectory(),
+    });
+    expect(results.release, log).toBe('PASS');
+    rmSync(join(repo.root, '.gitlab-ci-local/builds'), { recursive: true });
+    return compilations();
+  };
+  expect([await compiles(true), await compiles(true), await compiles(false)]).toEqual([1, 0, 1]);
 });
 
 test('a build sees the whole history', async () => {

@@ -285,3 +285,19 @@ test('a run by hand on a maintenance branch releases one component as the versio
   expect(repo.remote.tags()).toEqual(['foo/v5.2.1+KK', 'foo/v5.3.0+KK', 'foo/v6.0.0+KK']);
   expect(existsSync(marker)).toBe(false);
 });
+
+test('a run that has spent the hourly quota attests what it released, and a rerun goes on', async () => {
+  const { repo, github, start } = await setUp(builtBy());
+  github.settings.requestsAnHour = 40;
+  const first = await start('main', MAIN);
+  expect(first.log).toContain('github-quota');
+  expect(first.attested).toHaveLength(repo.remote.tags().length);
+  expect(first.attested.length).toBeGreaterThan(0);
+
+  github.settings.requestsAnHour = Infinity;
+  const { results, log, attested } = await first.rerunFailed();
+
+  expect(results, log).toEqual({ release: 'success' });
+  expect(repo.remote.tags()).toHaveLength(3);
+  expect(attested).toHaveLength(3);
+});

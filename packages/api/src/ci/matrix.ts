@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { gnuNameOf } from '@orb/build';
 import { type Component, artifactStem, groupBy, joinPath } from '@orb/core';
-import { gnuToolchains, rustupTargets } from './platforms';
 import { teamsOf } from './sharing';
 
 /** GitHub's limit for one matrix. */
@@ -59,6 +59,17 @@ function memberOf(component: Buildable): Member {
   return { name, machine, targets: (kind === 'cargo' && targets) || [], profile, packages };
 }
 
+/** rustup knows neither custom JSON targets nor the glibc version that zigbuild's may end in. */
+function rustupTargets(targets: readonly string[]): string[] {
+  return targets
+    .filter((target) => !target.endsWith('.json'))
+    .flatMap((target) =>
+      target === 'universal2-apple-darwin'
+        ? ['aarch64-apple-darwin', 'x86_64-apple-darwin']
+        : target.replace(/(\.\d+)+$/, ''),
+    );
+}
+
 function hashOf(parts: readonly (string | undefined)[]): string {
   const text = [...new Set(parts)].sort().join('\n');
   return createHash('sha256').update(text).digest('hex').slice(0, 12);
@@ -70,6 +81,7 @@ function jobOf([first, ...others]: readonly Member[]): MatrixJob[] {
   const { runner, builder, folder } = first.machine;
   const asWritten = members.flatMap((member) => member.targets);
   const targets = [...new Set(rustupTargets(asWritten))];
+  const linkers = new Set(targets.flatMap((target) => gnuNameOf(target) ?? []));
   const packages = members.flatMap((member) => member.packages);
   const job = {
     name: others.length > 0 ? `${first.name} and ${others.length} more` : first.name,
@@ -78,7 +90,7 @@ function jobOf([first, ...others]: readonly Member[]): MatrixJob[] {
     runner,
     builder,
     targets: targets.join(' '),
-    linkers: builder === 'cargo' ? gnuToolchains(targets).join(' ') : '',
+    linkers: builder === 'cargo' ? [...linkers].join(' ') : '',
     folder,
     lockfile: joinPath(folder, 'Cargo.lock'),
     targetHash: hashOf([runner, builder, ...asWritten, ...members.map(({ profile }) => profile)]),

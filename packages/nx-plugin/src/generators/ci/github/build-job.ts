@@ -21,7 +21,7 @@ const SET_UP_RUST = step({
   ),
 });
 
-/** GitHub keeps what a pull request saves from every branch. The keys differ all the same. */
+/** GitHub lets no branch read what a pull request has saved. The keys differ all the same. */
 function cacheSteps(scope: 'release' | 'trial'): string {
   const key = `orb-${scope}-\${{ steps.rust.outputs.toolchain }}-\${{ matrix.targetHash }}-\${{ hashFiles(matrix.lockfile) }}-`;
   const downloads = ['registry/index', 'registry/cache', 'git/db'].map((at) => `~/.cargo/${at}`);
