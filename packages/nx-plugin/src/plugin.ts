@@ -4,11 +4,11 @@ import type {
   PostTasksExecution,
   PreTasksExecution,
 } from '@nx/devkit';
+import { announceConfiguration } from './configuration';
 import { refuseDroppedFlags } from './guard';
 import { crateDependencies } from './inference/dependencies';
 import { PROJECT_FILES, inferProjects } from './inference/projects';
 import { forNx } from './nx-error';
-import { announceRun, configurationIn } from './nx-run';
 import { showSummary } from './summary';
 
 export const name = 'nx-orb-release';
@@ -25,14 +25,13 @@ export const createNodes: CreateNodes = [PROJECT_FILES, infer];
 export const createDependencies: CreateDependencies = (options, context) =>
   crateDependencies(options, context).catch(rethrow);
 
-export const preTasksExecution: PreTasksExecution = (_, { id, argv }) => {
+export const preTasksExecution: PreTasksExecution = (_, { argv }) => {
   try {
     refuseDroppedFlags(argv.slice(2));
   } catch (error) {
     rethrow(error);
   }
-  announceRun({ id, configuration: configurationIn(argv.slice(2)) });
+  announceConfiguration(argv.slice(2));
 };
 
-export const postTasksExecution: PostTasksExecution = (_, { id, workspaceRoot }) =>
-  showSummary(workspaceRoot, id);
+export const postTasksExecution: PostTasksExecution = (_, context) => showSummary(context);

@@ -15,17 +15,15 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { isatty } from 'node:tty';
+import type { PostTasksExecutionContext } from '@nx/devkit';
 import { writeDocument } from '@orb/api';
 import { type ComponentResult, renderSummary } from '@orb/cli';
-import { dataPath } from './nx-run';
+import { dataPath } from './data-path';
 
 interface Note {
+  readonly time: number;
   readonly terminal: string;
   readonly results: readonly Pick<ComponentResult, 'component' | 'rows'>[];
-}
-
-function folderOf(root: string, run: string): string {
-  return dataPath(root, `run-${run}`);
 }
 
 function terminalOf(pid: string): string {
@@ -33,19 +31,18 @@ function terminalOf(pid: string): string {
   return `/dev/${execFileSync('ps', ['-o', 'tty=', '-p', pid], { encoding: 'utf8' }).trim()}`;
 }
 
-/** `nx` is the id of the process whose terminal it is for. */
+/** `nx` is the id of the process whose terminal it is for, and `task` is one that it runs. */
 export function leaveNote(
   root: string,
-  run: string,
-  nx: string,
-  results: readonly ComponentResult[],
+  { nx, task, results }: { nx: string; task: string; results: readonly ComponentResult[] },
 ): void {
   try {
     const note: Note = {
+      time: Date.now(),
       terminal: terminalOf(nx),
       results: results.map(({ component, rows }) => ({ component, rows })),
     };
-    writeDocument(join(folderOf(root, run), `${process.pid}.json`), note);
+    writeDocument(join(dataPath(root, 'notes'), encodeURIComponent(task)), note);
   } catch {
     // A summary is no reason to fail a release, and each pane has its result.
   }
@@ -61,20 +58,30 @@ function writeTo(terminal: string, text: string): void {
   }
 }
 
-export function showSummary(root: string, run: string): void {
-  const folder = folderOf(root, run);
+function takeNote(path: string): Note {
+  const text = readFileSync(path, 'utf8');
+  rmSync(path);
+  return JSON.parse(text) as Note;
+}
+
+export function showSummary({
+  workspaceRoot,
+  taskResults,
+  startTime,
+}: PostTasksExecutionContext): void {
+  const folder = dataPath(workspaceRoot, 'notes');
   if (!existsSync(folder)) return;
   try {
-    const notes = readdirSync(folder).map(
-      (name) => JSON.parse(readFileSync(join(folder, name), 'utf8')) as Note,
-    );
+    const notes = readdirSync(folder)
+      .filter((name) => decodeURIComponent(name) in taskResults)
+      .map((name) => takeNote(join(folder, name)))
+      // An older one is from a run that was stopped.
+      .filter(({ time }) => time >= startTime);
     const results = notes
       .flatMap((note) => note.results)
       .sort((a, b) => (a.component < b.component ? -1 : 1));
-    writeTo(notes[0]?.terminal ?? '', `${renderSummary(results)}\n`);
+    if (notes[0]) writeTo(notes[0].terminal, `${renderSummary(results)}\n`);
   } catch {
     // Nx would report the whole run as failed.
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -6,6 +6,7 @@ import { type ProjectGraph } from '@nx/devkit';
 import { describeReason } from '@orb/core';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { nxBuildCommand } from './build-command';
 import { loadNxComponents } from './nx-components';
 import { computeProjectGraph } from './project-graph';
 
@@ -228,4 +229,84 @@ test("a graph that Nx cannot compute is refused with Nx's reason", async () => {
 test('a workspace without Nx installed is told so', async () => {
   const query = { workspaceRoot: TestRepo.init({}).root, root: '', patterns: ['*'], globsFor };
   await expect(loadNxComponents(query)).rejects.toMatchObject({ code: 'nx-missing' });
+});
+
+/** One project, `app`, in a graph that is given rather than computed. */
+async function appWith(repo: TestRepo, targets: object, more: object = {}) {
+  const node = { name: 'app', type: 'app', data: { root: 'app', targets } };
+  const graph = { nodes: { app: node }, dependencies: { app: [] } };
+  const query = { workspaceRoot: repo.root, root: '', patterns: ['app'], globsFor, graph, ...more };
+  return (await loadNxComponents(query))[0]!;
+}
+
+describe('the target that builds a project', () => {
+  const writing = (output: string, ...dependsOn: string[]) => ({
+    executor: 'nx:run-commands',
+    outputs: [output.startsWith('{') ? output : `{workspaceRoot}/${output}`],
+    dependsOn,
+  });
+  const TARGETS = {
+    codegen: writing('app/generated'),
+    build: {
+      ...writing('{options.to}', 'codegen'),
+      options: { to: 'dist/app' },
+      configurations: { production: { to: 'dist/live' } },
+    },
+    lockfile: writing('dist/app/package.json', 'build'),
+    prune: { executor: 'nx:noop', dependsOn: ['lockfile'] },
+    zip: writing('dist/app/app.zip', 'build'),
+    serve: { executor: 'nx:run-commands', configurations: { local: {} } },
+  };
+  let repo: TestRepo;
+  beforeAll(() => void (repo = nxRepo({})));
+  const load = (buildTarget?: string, configuration?: string) =>
+    appWith(repo, TARGETS, { optionsFor: () => ({ buildTarget }), configuration });
+
+  test.for([
+    [undefined, undefined, ['dist/app'], '`nx run app:build`'],
+    [undefined, 'production', ['dist/live'], '`nx run app:build --configuration=production`'],
+    [undefined, 'local', ['dist/app'], '`nx run app:build`'],
+    ['prune', undefined, ['dist/app'], '`nx run app:prune`'],
+    ['zip', undefined, ['dist/app/app.zip'], '`nx run app:zip`'],
+  ])('%s, configured as %s, ships %j', async ([target, configuration, outputs, description]) => {
+    const app = await load(target, configuration);
+    expect(app.outputs).toEqual(outputs);
+    expect(nxBuildCommand({ ...app, options: {} }, repo.root).description).toBe(description);
+  });
+
+  test('is refused where it is missing, as is a configuration that no target has', async () => {
+    const app = { ...(await load('prun')), options: { buildTarget: 'prun' } };
+    expect(() => nxBuildCommand(app, repo.root)).toThrow('app has no "prun" target.');
+    await expect(load(undefined, 'prodution')).rejects.toMatchObject({
+      code: 'unknown-configuration',
+      remedy: expect.stringContaining('"production"'),
+    });
+  });
+});
+
+describe('an entry in a catalog', () => {
+  const catalogs = (ms: string, other: string) =>
+    `catalog:\n  other: ${other}\ncatalogs:\n  old:\n    ms: ${ms}\n`;
+  const locked = (range: string, version: string) =>
+    `"ms@npm:${range}":\n  version: ${version}\n  resolution: "ms@npm:${version}"\n`;
+  const yarnLock = `__metadata:\n  version: 8\n${locked('^1', '1.0.0')}${locked('^2', '2.0.0')}`;
+
+  test.for([
+    ['.yarnrc.yml', { 'yarn.lock': yarnLock }, '^2', 'app → ms 1.0.0 to 2.0.0'],
+    ['pnpm-workspace.yaml', {}, '~1.0', 'app: catalogs.old.ms in pnpm-workspace.yaml'],
+  ])('of %s counts for the projects that use it', async ([file, files, range, reason]) => {
+    const repo = nxRepo({
+      ...files,
+      [file]: catalogs('^1', '^1'),
+      'app/package.json': json({ dependencies: { ms: 'catalog:old' } }),
+    });
+    const { rules } = await appWith(repo, {});
+    const trees = treesOf(repo);
+    const after = async (text: string) => {
+      repo.commit('change', { [file]: text });
+      return (await rules.compare(trees('HEAD^'), trees('HEAD'))).map(describeReason);
+    };
+    expect(await after(catalogs('^1', '^2'))).toEqual([]);
+    expect(await after(catalogs(range, '^2'))).toEqual([reason]);
+  });
 });

@@ -9,7 +9,7 @@ import {
   resultOf,
 } from '@orb/cli';
 import { groupBy } from '@orb/core';
-import { currentRun } from '../nx-run';
+import { announcedConfiguration } from '../configuration';
 import { leaveNote } from '../summary';
 import { IRREVERSIBLE, type TargetName } from '../targets';
 import { type ExecutorOptions, asTyped, commandOf, toFlags } from './options';
@@ -34,7 +34,7 @@ interface Job {
 
 /** A configuration that only the release targets have, such as one for betas, is nothing to a build. */
 function buildConfiguration({ projectGraph }: ExecutorContext): string | undefined {
-  const configuration = currentRun()?.configuration;
+  const configuration = announcedConfiguration();
   if (configuration === undefined) return undefined;
   const having = Object.values(projectGraph.nodes)
     .flatMap(({ data }) => Object.values(data.targets ?? {}))
@@ -104,9 +104,8 @@ export function executorOf(target: TargetName): Executor {
     const nx =
       process.env.NX_INVOCATION_ANCESTOR_PIDS?.split(',').at(-1) ??
       process.env.NX_INVOCATION_ROOT_PID;
-    const id = currentRun()?.id;
-    if (id && nx && tasks.length > 1 && process.stdout.isTTY)
-      leaveNote(context.root, id, nx, results);
+    if (nx && tasks.length > 1 && process.stdout.isTTY)
+      leaveNote(context.root, { nx, task: task.id, results });
     return { success: results.every(({ success }) => success) };
   };
 }
@@ -125,6 +124,7 @@ export function batchExecutorOf(target: TargetName): BatchExecutor {
     for (const group of groupBy(jobs, ({ options, cached }) =>
       JSON.stringify([options, cached]),
     ).values()) {
+      const startTime = Date.now();
       const results = new PassThrough({ objectMode: true });
       const ticked = new Map<string, boolean>();
       const tick = (result: ComponentResult): void => {
@@ -141,16 +141,14 @@ export function batchExecutorOf(target: TargetName): BatchExecutor {
         (error: Error) => results.destroy(error),
       );
       for await (const { component, success, text } of results as AsyncIterable<ComponentResult>) {
-        const result = { success, terminalOutput: inPanes || isLogHidden() ? text : '' };
+        // Elsewhere Nx has shown the batch's log, and would show this a second time.
+        const terminalOutput = inPanes ? text : '';
+        const result = { success, terminalOutput, startTime, endTime: Date.now() };
         for (const { id } of group.filter((job) => job.component === component))
           yield { task: id, result };
       }
     }
-    const id = currentRun()?.id;
-    if (id && inPanes) leaveNote(context.root, id, String(process.ppid), all);
+    const nx = String(process.ppid);
+    if (inPanes && jobs[0]) leaveNote(context.root, { nx, task: jobs[0].id, results: all });
   };
-}
-
-function isLogHidden(): boolean {
-  return false;
 }

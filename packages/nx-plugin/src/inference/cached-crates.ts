@@ -8,7 +8,7 @@ import {
   readWatchedPaths,
   writeDocument,
 } from '@orb/api';
-import { dataPath } from '../nx-run';
+import { dataPath } from '../data-path';
 
 /** A digest of the source that this package was made from. */
 declare const SOURCE_DIGEST: string;

@@ -4,7 +4,7 @@ import type { ProjectConfiguration, ProjectGraphProjectNode } from '@nx/devkit';
 import picomatch from 'picomatch/posix';
 
 export type ProjectFields = Partial<
-  Pick<ProjectConfiguration, 'name' | 'tags' | 'namedInputs' | 'targets'>
+  Pick<ProjectConfiguration, 'name' | 'tags' | 'namedInputs' | 'targets' | 'implicitDependencies'>
 >;
 
 interface PackageFields {
@@ -103,7 +103,7 @@ export async function declaredProjects(
   return projects;
 }
 
-/** Those that `nxProjects` names. */
+/** Those that patterns in Nx's syntax select. */
 export async function namedProjects(
   projects: readonly DeclaredProject[],
   patterns: readonly string[],

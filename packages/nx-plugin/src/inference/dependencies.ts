@@ -44,11 +44,10 @@ export async function crateDependencies(
     Object.entries(context.projects).map(([name, project]) => [project.root, name]),
   );
   const emptyAt = (folder: string): string | undefined => names.get(posix.join(folder, EMPTY_ROOT));
-  const projectAt = (folder: string): string | undefined =>
-    emptyAt(folder) ?? names.get(folder || '.');
+  const projectAt = (folder: string): string | undefined => names.get(folder || '.');
   return crates.flatMap(({ directory, manifestPath }) =>
     [...(edges.get(directory) ?? [])].flatMap((dependency): RawProjectGraphDependency[] => {
-      const [source, target] = [projectAt(directory), projectAt(dependency)];
+      const [source, target] = [emptyAt(directory) ?? projectAt(directory), projectAt(dependency)];
       if (!source || !target) return [];
       // A static edge names a file of its source, and such a project has none.
       if (emptyAt(directory)) return [{ source, target, type: IMPLICIT }];

@@ -4,7 +4,7 @@ import type {
   ProjectConfiguration,
   TargetConfiguration,
 } from '@nx/devkit';
-import { PLUGIN_NAME, componentOptions, validateOptions } from '@orb/api';
+import { type CrateNode, PLUGIN_NAME, componentOptions, validateOptions } from '@orb/api';
 import { TARGETS } from '../targets';
 import { currentCrates, currentWatched } from './cached-crates';
 import { crateProjects } from './crate-projects';
@@ -70,26 +70,23 @@ export async function inferProjects(
   const hasRustPlugin = pluginsOf(context).some(({ plugin }) =>
     /(^|[^a-z])(rust|cargo)/i.test(plugin),
   );
-  const projects = crateProjects(crates, declared, hasRustPlugin);
-  const ownsFiles = (folder: string): boolean => projects.get(folder)?.root === (folder || '.');
-  const released = crates.filter(({ name, component }) => component && isReleased(name));
-  const namesOf = (name: string): string[] => [
+  const hasTargets = ({ name, component }: CrateNode): boolean => component && isReleased(name);
+  const projects = await crateProjects(crates, { declared, hasRustPlugin, isReleased: hasTargets });
+  const roots = new Set(projects.map(({ project }) => project.root));
+  const ownsFiles = (folder: string): boolean => roots.has(folder || '.');
+  const namesOf = ({ name }: CrateNode): string[] => [
     name,
     ...(componentOptions(options, name).formerNames ?? []),
   ];
-  const watched = await currentWatched(
-    workspaceRoot,
-    released.flatMap(({ name }) => namesOf(name)),
-  );
-  for (const crate of crates) {
-    const project = projects.get(crate.directory);
-    if (project && released.includes(crate)) {
-      const seen = namesOf(crate.name).flatMap((name) => watched.get(name) ?? []);
-      const inputs = crateInputs(crate, seen, ownsFiles, common(crate.name));
-      add(crate.manifestPath, { ...project, targets: targetsFor(crate.name, inputs) });
-    } else if (project) {
-      add(crate.manifestPath, project);
-    }
+  const watched = await currentWatched(workspaceRoot, crates.filter(hasTargets).flatMap(namesOf));
+  for (const { crate, project, takesFrom } of projects) {
+    const seen = namesOf(crate).flatMap((name) => watched.get(name) ?? []);
+    const targets =
+      hasTargets(crate) &&
+      targetsFor(crate.name, crateInputs(crate, seen, ownsFiles, common(crate.name)));
+    add(crate.manifestPath, { ...project, ...(targets && { targets }) });
+    if (takesFrom && project.name)
+      add(crate.manifestPath, { root: takesFrom, implicitDependencies: [project.name] });
   }
 
   const named = (await namedProjects(declared, options.nxProjects)).filter(

@@ -84,5 +84,9 @@ export function crateInputs(
     ...pathGlobs(watched.flatMap(({ read, listed }) => [...read, ...listed])),
     ...common,
   ];
-  return [...OWN_AND_DEPENDENCIES, ...[...new Set(globs)].map(inWorkspace)];
+  // Nx refuses `{projectRoot}` for a project without files.
+  return [
+    ...(ownsFiles(directory) ? OWN_AND_DEPENDENCIES : []),
+    ...[...new Set(globs)].map(inWorkspace),
+  ];
 }

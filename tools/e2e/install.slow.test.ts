@@ -4,10 +4,11 @@ import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { PROJECT_ROOT } from '../build/bundle';
 import { gitHubForTest } from '../testing/github';
-import { CRATES, nxJson } from '../testing/monorepo';
+import { CRATES, RANDOM_BUILD, nxJson } from '../testing/monorepo';
 import { requirePrograms } from '../testing/programs';
 import { TestRepo } from '../testing/repo';
 import { run } from '../testing/run';
+import { scratchDirectory } from '../testing/scratch';
 
 async function shell(repo, script, env) {
   const result = await run(repo.root, 'sh', ['-ec', script], {
@@ -95,4 +96,73 @@ test("the README's quick start takes a Cargo repository to its first release", a
   );
   expect(remote.tags()).toEqual(['foo/v0.0.1+KK']);
   expect(await shell(repo, 'chmod +x got/foo && got/foo')).toBe('foo 0.0.1\n');
+});
+
+/** A crate that builds at once, a project that holds another, and the packed package to install. */
+function mixedWorkspace(files = {}) {
+  const build = {
+    command: 'mkdir -p dist/web && echo 1 > dist/web/index.js',
+    outputs: ['{workspaceRoot}/dist/web'],
+  };
+  const repo = TestRepo.init({
+    ...CRATES,
+    '.gitignore': 'node_modules\n.nx\ndist\n.yarn\n.pnp.*\n',
+    'package.json': '{ "private": true }\n',
+    'nx.json': nxJson({
+      release: false,
+      nxProjects: ['web'],
+      components: {
+        foo: { release: true, build: RANDOM_BUILD },
+        web: { release: true, buildTarget: 'ship' },
+      },
+    }),
+    'web/project.json': JSON.stringify({
+      name: 'web',
+      targets: { build, ship: { executor: 'nx:noop', dependsOn: ['build'] } },
+    }),
+    'plugin.tgz': readFileSync(process.env.ORB_TEST_TARBALL),
+    ...files,
+  });
+  const remote = repo.addRemote();
+  const land = () => (repo.commit('build: add Nx'), repo.git('push', '-q'));
+  return { repo, remote, land };
+}
+
+test.for(['22.7', '23'])(
+  'npm installs it beside Nx %s, which releases a crate and a project',
+  { timeout: 400_000 },
+  async (version) => {
+    const { repo, remote, land } = mixedWorkspace();
+    await shell(repo, `npm install --save-dev --strict-peer-deps nx@~${version} ./plugin.tgz`);
+    land();
+    await shell(
+      repo,
+      'npx nx affected -t release-component --files=shared/src/lib.rs,web/index.js',
+    );
+    expect(remote.tags()).toEqual(['foo/v0.0.1+KK', 'web/v0.0.1+KK']);
+    expect(await shell(repo, 'npx orb-release plan')).toContain('0 to release, 2 skipped');
+  },
+);
+
+test("under Yarn Plug'n'Play it releases a crate and a project", { timeout: 400_000 }, async () => {
+  const { repo, remote, land } = mixedWorkspace({
+    '.yarnrc.yml': 'nodeLinker: pnp\n',
+    'yarn.lock': '',
+  });
+  const tools = scratchDirectory('yarn');
+  const registry = await shell(
+    repo,
+    `npm install --silent --prefix ${tools} @yarnpkg/cli-dist@4; npm config get registry`,
+  );
+  const env = {
+    PATH: `${tools}/node_modules/.bin:${process.env.PATH}`,
+    YARN_NPM_REGISTRY_SERVER: registry.trim(),
+    YARN_GLOBAL_FOLDER: join(tools, 'global'),
+    YARN_ENABLE_TELEMETRY: '0',
+    YARN_ENABLE_IMMUTABLE_INSTALLS: '0',
+  };
+  await shell(repo, 'yarn add --dev nx@^24 nx-orb-release@file:plugin.tgz', env);
+  land();
+  await shell(repo, 'yarn nx release-component foo && yarn orb-release release web', env);
+  expect(remote.tags()).toEqual(['foo/v0.0.1+KK', 'web/v0.0.1+KK']);
 });
