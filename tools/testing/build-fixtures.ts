@@ -4,7 +4,6 @@ import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildRequest, type BuiltFile, buildComponent } from '@orb/build';
 import type { InputRules } from '@orb/core';
-import { onTestFinished, vi } from 'vitest';
 import { TestRepo } from './repo';
 import { recordingReporter } from './reporter';
 import { type Files, scratchDirectory, writeFiles } from './scratch';
@@ -170,8 +169,12 @@ export function externalCrate(name: string, source = '', more: Files = {}): stri
   return `${name} = { git = "file://${repo.root}" }`;
 }
 
-/** Has cargo keep its git dependencies in a scratch folder until the test ends. */
-export function useOwnCargoHome(): void {
-  vi.stubEnv('CARGO_HOME', scratchDirectory('cargo-home'));
-  onTestFinished(() => void vi.unstubAllEnvs());
+/** For `beforeEach`: has cargo keep its git dependencies in a scratch folder, and undoes that. */
+export function useOwnCargoHome(): () => void {
+  const { CARGO_HOME } = process.env;
+  process.env.CARGO_HOME = scratchDirectory('cargo-home');
+  return () => {
+    if (CARGO_HOME === undefined) delete process.env.CARGO_HOME;
+    else process.env.CARGO_HOME = CARGO_HOME;
+  };
 }

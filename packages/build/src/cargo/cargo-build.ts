@@ -73,28 +73,22 @@ async function compileAndPackage(job: Job, { cargo, tracked, pack }: Site): Prom
 async function buildWatched(plain: Job, copy: ScratchCopy): Promise<BuildOutput> {
   const { request, root } = plain;
   const { options } = request.component;
-  const watched = new WatchedBuild(request, copy, plain.targetDirectory);
+  const watched = new WatchedBuild(plain, copy);
   // cross's container could not reach a wrapper.
   const wrapper = options.builder !== 'cross' && writeWrapper(plain, watched.watch.beforeCompiling);
   const job = { ...plain, env: { ...plain.env, ...(wrapper && { RUSTC_WRAPPER: wrapper }) } };
   const files = [...copy.files.keys()].filter((file) => !copy.pointers.includes(file));
-  await watched.kept.sift(job.localCrates);
-  try {
-    const made = await compileAndPackage(job, {
-      cargo: (variant) => watched.cargo(() => runCargo(job, variant)),
-      tracked: async () => new Set(files.map((file) => join(root, file))),
-      async pack(builds, staging) {
-        if (wrapper) await warnOfLocalPaths(request, builds, localFolders(job));
-        const pack = (): Promise<NamedOutput[]> => packageBuilds(plain, builds, staging);
-        // A plan knows what the formats read, but not what a command does.
-        return options.package === undefined ? pack() : watched.during(pack);
-      },
-    });
-    const facts = { ...(await watched.facts(made.extras)), builtWith: made.builtWith };
-    return { files: made.files, facts };
-  } finally {
-    await watched.kept.save();
-  }
+  const site: Site = {
+    cargo: (variant) => watched.cargo(() => runCargo(job, variant)),
+    tracked: async () => new Set(files.map((file) => join(root, file))),
+    async pack(builds, staging) {
+      if (wrapper) await warnOfLocalPaths(request, builds, localFolders(job));
+      return packageBuilds(plain, builds, staging, (work) => watched.during(work));
+    },
+  };
+  const made = await watched.withSoundTarget(() => compileAndPackage(job, site));
+  const facts = { ...(await watched.facts(made.extras)), builtWith: made.builtWith };
+  return { files: made.files, facts };
 }
 
 async function buildCommit(request: Request, lane: Lane): Promise<BuildOutput> {

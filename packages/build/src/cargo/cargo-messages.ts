@@ -21,7 +21,9 @@ export interface Unit {
   readonly directory: string;
   /** A path dependency or a member, as opposed to a crate of a registry or of git. */
   readonly local: boolean;
-  readonly kinds: readonly string[];
+  readonly isMacro: boolean;
+  /** For a build script, its program. */
+  readonly script: string | undefined;
   readonly fresh: boolean;
 }
 
@@ -69,7 +71,8 @@ export class CargoReport {
       package: nameIn(id),
       directory: dirname(message.manifest_path),
       local: /(^|\()path\+file:/.test(id),
-      kinds: target.kind,
+      isMacro: target.kind.includes('proc-macro'),
+      script: target.kind.includes('custom-build') ? filenames.map(this.onHost)[0] : undefined,
       fresh,
     });
     if (executable === null || !target.kind.includes('bin')) return;

@@ -42,8 +42,8 @@ export function scopesOf(run: WatchedRun): (unit: Unit) => Scope {
   if (!seen || seen.wrote || seen.listed.size > 0) return () => 'none';
   if ([...seen.read].some((path) => !declared.has(path))) return () => 'none';
   // A library can hand on a macro, so any crate may have called any.
-  const macros = units.some(({ kinds }) => kinds.includes('proc-macro'));
-  const scripts = units.filter(({ kinds }) => kinds.includes('custom-build'));
+  const macros = units.some(({ isMacro }) => isMacro);
+  const scripts = units.filter(({ script }) => script !== undefined);
   let perRelease: boolean | undefined;
   return (unit) => {
     const folder = pathBelow(root, unit.directory);

@@ -13,18 +13,20 @@ import {
   scriptRunning,
   sharingALibrary,
   useOwnCargoHome,
+  withScripts,
   workspace,
 } from '@orb/testing/build-fixtures';
 import type { TestRepo } from '@orb/testing/repo';
 import { scratchDirectory } from '@orb/testing/scratch';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { buildComponent } from '../build-component';
+
+beforeEach(useOwnCargoHome);
 
 const printed = async (repo: TestRepo, name = 'app') =>
   outputOf(await buildFiles(requestOf(repo, name)));
 
 test("a macro's folder is read anew, and recorded for each binary that has the library", async () => {
-  useOwnCargoHome();
   const repo = cargoRepo({
     ...sharingALibrary(`embed.path = "../embed"\n${externalCrate('far')}`),
     'lib/src/lib.rs': 'pub const TEXT: &str = embed::names!();',
@@ -138,7 +140,6 @@ test('a vendored crate stays compiled until its files change', async () => {
 });
 
 test("a restored cache gives another clone its dependencies, and none of the repository's crates", async () => {
-  useOwnCargoHome();
   const repo = cargoRepo({
     ...sharingALibrary(externalCrate('far')),
     'lib/src/lib.rs': 'pub const TEXT: &str = "";',
@@ -160,4 +161,39 @@ test("a restored cache gives another clone its dependencies, and none of the rep
     ['app', 'lib'],
     ['lib', 'other'],
   ]);
+});
+
+test("an external crate that reads the repository's files stays compiled until they change", async () => {
+  const script = scriptRunning('cat $BOARD_DIR/*').replace(
+    '{',
+    '{ println!("cargo:rerun-if-changed=build.rs");',
+  );
+  const far = externalCrate('far', 'pub const TEXT: &str = env!("TEXT");', { 'build.rs': script });
+  const repo = cargoRepo({
+    '.cargo/config.toml': '[env]\nBOARD_DIR = { value = "boards", relative = true }',
+    'app/Cargo.toml': manifest('app', `[dependencies]\n${far}`),
+    'app/src/main.rs': 'fn main() { print!("{}", far::TEXT); }',
+    'boards/a': 'one',
+  });
+  await printed(repo);
+  repo.commit('docs: add', { 'README.md': '' });
+  const request = requestOf(repo, 'app');
+  const { facts } = await buildComponent(request);
+  expect(facts).toMatchObject({ read: ['boards/a'], listed: ['boards'] });
+  expect(compiledIn(request)).toEqual(['app']);
+  repo.commit('feat: add', { 'boards/b': 'two' });
+  expect(await printed(repo)).toBe('onetwo');
+});
+
+test('a crate that cargo finds fresh without our knowing why is compiled anew', async () => {
+  const repo = cargoRepo({
+    'app/src/main.rs': PRINT_TEXT,
+    'app/build.rs': scriptRunning('echo $WORD'),
+  });
+  const target = scratchDirectory('target');
+  // As when the cargo of a killed build lives on, and finishes after the next has cleared up.
+  const cargo =
+    '#!/bin/sh\nPATH=${PATH#*:}\nWORD=stale cargo "$@" >/dev/null 2>&1\nrm "$0"\nexec cargo "$@"';
+  const env = { ...withScripts({ cargo }), WORD: 'right', CARGO_TARGET_DIR: target };
+  expect(outputOf(await buildFiles({ ...requestOf(repo, 'app'), env }))).toBe('right');
 });

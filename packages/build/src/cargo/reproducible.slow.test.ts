@@ -18,9 +18,11 @@ import {
 } from '@orb/testing/build-fixtures';
 import { TestRepo } from '@orb/testing/repo';
 import { scratchDirectory } from '@orb/testing/scratch';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { buildComponent } from '../build-component';
 import type { BuiltFile } from '../build-request';
+
+beforeEach(useOwnCargoHome);
 
 const DEBUG = '[profile.release]\nopt-level = 0\ndebug = true\n';
 
@@ -39,7 +41,6 @@ const elsewhere = (more = {}) => ({
 });
 
 test('the bytes depend on no folder, time zone, umask or other tag', async () => {
-  useOwnCargoHome();
   const facts =
     'date -d @$SOURCE_DATE_EPOCH +%s%Z; umask; ls -l build.rs | cut -c-10; git tag; git describe --always';
   const repo = cargoRepo({
@@ -94,7 +95,6 @@ test("nor on the folder of a crate that lies outside the workspace's", async () 
 });
 
 test('crates that are built side by side are the very bytes that each is alone', async () => {
-  useOwnCargoHome();
   const inheriting = (name: string, rest: string) =>
     manifest(name, rest).replace('version = "0.0.0"', 'version.workspace = true');
   const names = ['a', 'b', 'c'];

@@ -9,9 +9,11 @@ import type { ScratchCopy } from '../scratch/check-out';
 import { type Accesses, unwatchedWarning } from '../watch/access-times';
 import { isToolFile } from '../watch/bystanders';
 import { unplanned } from '../watch/unplanned';
-import type { CargoReport, Unit } from './cargo-messages';
+import type { Job } from './cargo-job';
+import type { CargoReport } from './cargo-messages';
 import { CopyWatch } from './copy-watch';
-import { scopesOf } from './crate-scopes';
+import { type WatchedRun, scopesOf } from './crate-scopes';
+import { ExternalReaders } from './external-readers';
 import { KeptCrates } from './kept-crates';
 import type { CargoResult } from './run-cargo';
 import { declaredPaths } from './target-folder';
@@ -19,30 +21,45 @@ import { declaredPaths } from './target-folder';
 /** One component's build in a scratch copy: what it reads, and what it may take from others. */
 export class WatchedBuild {
   readonly watch: CopyWatch;
-  readonly kept: KeptCrates;
+  private readonly kept: KeptCrates;
+  private readonly readers: ExternalReaders;
+  private readonly request: BuildRequest<CargoComponent>;
   private readonly read = new Set<string>();
   private readonly listed = new Set<string>();
   private blind = false;
 
   constructor(
-    private readonly request: BuildRequest<CargoComponent>,
+    private readonly job: Job,
     private readonly copy: ScratchCopy,
-    private readonly targetDirectory: string,
   ) {
+    const { request, toolchain, targetDirectory } = job;
+    this.request = request;
     this.watch = new CopyWatch(copy, request.tag);
     this.kept = new KeptCrates(request, copy, targetDirectory);
+    this.readers = new ExternalReaders(copy, toolchain.config, targetDirectory);
+  }
+
+  /** Runs `work` with a target folder that holds only what is known to be right for this build. */
+  async withSoundTarget<T>(work: () => Promise<T>): Promise<T> {
+    await this.kept.sift(this.job.localCrates);
+    await this.readers.sift();
+    try {
+      return await work();
+    } finally {
+      await Promise.all([this.kept.save(), this.readers.save()]);
+    }
   }
 
   /** Runs cargo, and once more from nothing if it used a crate that should have been gone. */
   async cargo(run: () => Promise<CargoResult>): Promise<CargoReport> {
+    const { targetDirectory } = this.job;
     const first = await this.once(run);
     if (first.sound) return first.report;
     this.request.reporter.info(
-      `${this.targetDirectory} holds crates of an unknown build, so everything is compiled anew.`,
+      `${targetDirectory} holds crates of an unknown build, so everything is compiled anew.`,
     );
-    for (const entry of await readdir(this.targetDirectory, { withFileTypes: true })) {
-      if (entry.isDirectory())
-        await rm(join(this.targetDirectory, entry.name), { recursive: true });
+    for (const entry of await readdir(targetDirectory, { withFileTypes: true })) {
+      if (entry.isDirectory()) await rm(join(targetDirectory, entry.name), { recursive: true });
     }
     return (await this.once(run)).report;
   }
@@ -69,7 +86,7 @@ export class WatchedBuild {
   private async once(
     run: () => Promise<CargoResult>,
   ): Promise<{ report: CargoReport; sound: boolean }> {
-    const { copy, kept, watch } = this;
+    const { copy, watch } = this;
     this.blind = !(await watch.start());
     const { report, error } = await run();
     const paths = await Promise.all(report.executables.map(({ path }) => declaredPaths(path)));
@@ -78,34 +95,52 @@ export class WatchedBuild {
     const sighting = watch.look((path) => declared.has(path) || this.isVendored(path));
     // Cargo reads all of a vendored crate to check it.
     const read = new Set([...sighting.read].filter((path) => !this.isVendored(path)));
-    const seen = { ...sighting, read };
-
-    const units = report.units.flatMap((unit) => {
-      const folder = pathBelow(copy.root, unit.directory) ?? '';
-      return unit.local || kept.vendor.has(folder) ? [{ ...unit, folder }] : [];
-    });
-    const sound = units.every((unit) => !unit.fresh || kept.knows(unit.package, unit.folder));
-    const scopeOf = scopesOf({
+    const watched: WatchedRun = {
       root: copy.root,
       directory: this.request.component.directory,
       units: report.units,
       declared,
-      seen: watch.compiled && !this.blind && !error ? seen : undefined,
-    });
-    for (const unit of units) this.keep(unit, unit.folder, scopeOf);
-    if (error) kept.forgetLocal();
+      seen: watch.compiled && !this.blind && !error ? { ...sighting, read } : undefined,
+    };
+    const sound = [this.keepOwn(watched), this.keepReaders(watched)].every(Boolean);
+    if (error) this.kept.forgetLocal();
     if (error) throw error;
-    this.add(seen);
+    this.add({ ...sighting, read });
     this.addDeclared(named);
     return { report, sound };
   }
 
-  private keep(unit: Unit, folder: string, scopeOf: ReturnType<typeof scopesOf>): void {
-    const vendored = !unit.local;
-    if (vendored) this.read.add(`${folder}/.cargo-checksum.json`);
-    if (unit.fresh) return;
-    if (vendored) this.kept.addVendored(unit.package, folder);
-    else this.kept.addLocal(unit.package, scopeOf(unit));
+  /** Notes the repository's crates. Returns whether all that cargo found fresh were meant to be. */
+  private keepOwn(run: WatchedRun): boolean {
+    const { kept } = this;
+    const units = run.units.flatMap((unit) => {
+      const folder = pathBelow(run.root, unit.directory) ?? '';
+      return unit.local || kept.vendor.has(folder) ? [{ ...unit, folder }] : [];
+    });
+    const sound = units.every((unit) => !unit.fresh || kept.knows(unit.package, unit.folder));
+    const scopeOf = scopesOf(run);
+    for (const unit of units) {
+      if (!unit.local) this.read.add(`${unit.folder}/.cargo-checksum.json`);
+      if (unit.fresh) continue;
+      if (unit.local) kept.addLocal(unit.package, scopeOf(unit));
+      else kept.addVendored(unit.package, unit.folder);
+    }
+    return sound;
+  }
+
+  /** Likewise for the external crates that read the repository's files. */
+  private keepReaders({ units, seen, declared }: WatchedRun): boolean {
+    const isData = (path: string): boolean => !(declared.has(path) && path.endsWith('.rs'));
+    const data = seen && { ...seen, read: new Set([...seen.read].filter(isData)) };
+    let sound = true;
+    for (const name of this.readers.among(units)) {
+      const own = units.filter((unit) => unit.package === name);
+      const earlier = this.readers.accessesOf(name);
+      if (earlier) this.add(earlier);
+      else if (own.some(({ fresh }) => fresh)) sound = false;
+      if (own.some(({ fresh }) => !fresh)) this.readers.add(name, data);
+    }
+    return sound;
   }
 
   /** What cargo was told counts too: a library that was kept has read nothing else. */
