@@ -44,6 +44,18 @@ describe.concurrent('build', () => {
     expect(files()).toEqual([['notes.txt', 'solo'], ['.gitignore']]);
   });
 
+  test('of several goes on past one that fails', async () => {
+    const repo = Monorepo.create(
+      builtBy('test $ORB_RELEASE_COMPONENT != foo && echo > "$ORB_RELEASE_OUT/file"'),
+    );
+    const { status, stderr } = await repo.orb('build foo solo');
+    expect([status, stderr]).toEqual([1, expect.stringContaining('The build of foo failed')]);
+    expect(readdirSync(join(repo.root, 'dist/components/solo')).sort()).toEqual([
+      'orb-release-build.json',
+      'solo',
+    ]);
+  });
+
   test("never empties a folder of someone else's, and a dry run writes nothing", async () => {
     const repo = Monorepo.create(TELLING);
     expect((await repo.orb('build foo --dry-run --json')).json()).toMatchObject({
