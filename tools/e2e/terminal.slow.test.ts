@@ -34,7 +34,8 @@ test("Nx's terminal UI shows a build as it runs, each result in its own pane, an
   await terminal.shows(/3\/3 \(/);
 
   const paneOf = async (name) => {
-    terminal.press('0', 'Escape', '/', `${name}:`, 'Enter');
+    // Unpins the last pane, and replaces the filter of the list.
+    terminal.press('0', '/', ...Array(10).fill('BSpace'), `${name}:`, 'Enter');
     await terminal.shows(new RegExp(`> +\\S +${name}:release-component`));
     terminal.press('1');
     return terminal.shows(new RegExp(`┌ +\\S +${name}:release-component.*\\d+ released`, 's'));
@@ -53,13 +54,11 @@ test("Nx's terminal UI shows a build as it runs, each result in its own pane, an
 });
 
 test.for([
-  [BASH, 'eval "$(orb-release completion bash)"'],
-  [['zsh', '-f'], 'autoload -U compinit; compinit -u -D; eval "$(orb-release completion zsh)"'],
-  [
-    ['fish', '--private'],
-    'orb-release completion fish | source; set fish_autosuggestion_enabled 0',
-  ],
-])('%s completes commands, components, flags, tags and files', async ([shell, setUp], context) => {
+  ['bash --norc --noprofile', 'eval "$(orb-release completion bash)"'],
+  ['zsh -f', 'autoload -U compinit; compinit -u -D; eval "$(orb-release completion zsh)"'],
+  ['fish --private', 'orb-release completion fish | source; set fish_autosuggestion_enabled 0'],
+])('%s completes commands, components, flags, tags and files', async ([line, setUp], context) => {
+  const shell = line.split(' ');
   requirePrograms(context, shell[0]);
   const repo = Monorepo.create({ release: false, components: { 'foo-bar': { release: true } } });
   repo.git('tag', 'solo/v0.0.1+KK');

@@ -32,6 +32,9 @@ export async function readHints(folder: string): Promise<RepositoryHints> {
     };
   } catch (error) {
     if (!hasCode(error, 'not-a-repository', 'no-commits')) throw error;
-    return { orbRelease: undefined, defaultBranch: undefined, prefix: '' };
+    // A repository without a commit still has a root.
+    const shown = await tryGit(folder, ['rev-parse', '--show-prefix']);
+    const prefix = shown.stdout.toString().replace(/\/?\n$/, '');
+    return { orbRelease: undefined, defaultBranch: undefined, prefix };
   }
 }
