@@ -64,7 +64,9 @@ export const sharedOptions = {
   buildTarget: v.optional(
     about('The Nx target that builds a project. By default "build".', wordOption),
   ),
-  runner: v.optional(about('The GitHub Actions runner label that builds it.', textOption)),
+  runner: v.optional(
+    about('The GitHub Actions runner label, or GitLab runner tag, that builds it.', textOption),
+  ),
 };
 
 export const componentSchema = v.strictObject({
