@@ -58,7 +58,12 @@ describe.concurrent('a saved plan', () => {
     );
 
     const before = [repo.remote.git('show-ref'), repo.shelved()];
-    expect(await stepOutputs(repo, RELEASE)).toEqual({ tags: '[]', checksums: '' });
+    // The first attempt may have died before its files were attested.
+    const again = await stepOutputs(repo, RELEASE);
+    expect([again.tags, readFileSync(again.checksums!, 'utf8')]).toEqual([
+      '[]',
+      readFileSync(first.checksums!, 'utf8'),
+    ]);
     expect([repo.remote.git('show-ref'), repo.shelved()]).toEqual(before);
     expect((await succeeds(repo.orb(`${RELEASE} --dry-run`))).stdout).toContain(
       `already released as ${tags[0]}`,
