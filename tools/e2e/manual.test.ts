@@ -74,7 +74,7 @@ test('the error codes in the source and in the reference are the same', () => {
     .map(read)
     .join('\n');
   const thrown =
-    /(?:ReleaseError|BrokenFile|Failure|\bfailure)\(\s*'([a-z0-9-]+)',|\bcode: '([a-z0-9-]+)'/g;
+    /(?:ReleaseError|BrokenFile|Failure|super|\bfailure)\(\s*'([a-z0-9-]+)',|\bcode: '([a-z0-9-]+)'/g;
   const codes = new Set([...source.matchAll(thrown)].map(([, a, b]) => a ?? b));
   const documented = rows('docs/errors.md').flatMap(([cell]) => codeIn(cell));
   expect(documented.sort()).toEqual([...codes].sort());

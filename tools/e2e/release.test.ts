@@ -156,9 +156,10 @@ describe.concurrent('a dry run', () => {
       .toBe(`Plan for ${head.slice(0, 8)}: 1 to release, 1 skipped. Nothing has been changed.
 
 foo
-  last  foo/v0.0.3+JJ
-  next  foo/v0.0.4+KK
-  why   foo → shared: 1 file
+  last   foo/v0.0.3+JJ
+  next   foo/v0.0.4+KK
+  why    foo → shared: 1 file
+  files  foo
 
 skipped  solo  unchanged since solo/v0.0.3+JJ
 
