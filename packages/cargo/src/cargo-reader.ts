@@ -11,8 +11,8 @@ import type { WorkspaceOptions } from './manifests/workspaces';
 import { Components } from './reach/components';
 import { BrokenFile, onlyBroken } from './read/broken-file';
 import { memo } from './read/memo';
-import { type BuildChoice, defaultProfileOf } from './settings/build-settings';
-import { configuredTargets, readConfigs } from './settings/cargo-config';
+import { type BuildChoice, defaultProfileOf, packsDebugInfo } from './settings/build-settings';
+import { configuredTargets } from './settings/cargo-config';
 
 /** Reads the Cargo workspaces of one repository at any revision, and remembers what it has read. */
 export class CargoReader {
@@ -31,12 +31,17 @@ export class CargoReader {
   }
 
   async defaultProfile(tree: FileTree, workspaceDirectory: string): Promise<string> {
-    const { revision } = this.at(tree);
-    const [root, configs] = await Promise.all([
-      revision.manifest(workspaceDirectory),
-      readConfigs(revision, workspaceDirectory),
-    ]);
+    const [root, configs] = await this.at(tree).settingFiles(workspaceDirectory);
     return defaultProfileOf(root ? [root, ...configs] : configs);
+  }
+
+  async packsDebugInfo(
+    tree: FileTree,
+    workspaceDirectory: string,
+    profile: string,
+  ): Promise<boolean> {
+    const [root, configs] = await this.at(tree).settingFiles(workspaceDirectory);
+    return root !== undefined && packsDebugInfo(root, configs, profile);
   }
 
   /** The inputs of `cargo build -p <name>`. */
@@ -62,7 +67,8 @@ export class CargoReader {
   }
 
   async configuredTargets(tree: FileTree, workspaceDirectory: string): Promise<string[]> {
-    return configuredTargets(await readConfigs(this.at(tree).revision, workspaceDirectory));
+    const [, configs] = await this.at(tree).settingFiles(workspaceDirectory);
+    return configuredTargets(configs);
   }
 
   /** The files and folders, tracked or not, that its sources and its configuration name. */

@@ -25,6 +25,8 @@ export interface CargoComponent extends ComponentBase {
   readonly orbMetadata: unknown;
   /** The profile of release builds, with the default resolved. */
   readonly profile: string;
+  /** That profile sets `split-debuginfo = "packed"`, and makes debug information. */
+  readonly packsDebugInfo?: boolean;
 }
 
 export interface NxComponent extends ComponentBase {

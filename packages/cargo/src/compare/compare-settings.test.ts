@@ -43,6 +43,16 @@ describe('profiles', () => {
     ).toEqual(ALL);
   });
 
+  it.for([
+    ['inherits = "release"', false],
+    ['inherits = "release"\ndebug = "line-tables-only"', true],
+    ['inherits = "dev"', true],
+    ['inherits = "dev"\ndebug = 0', false],
+  ] as const)('pack debug information only where there is some: %j', async ([rest, packs]) => {
+    const history = sample(`[profile.dist]\nsplit-debuginfo = "packed"\n${rest}`);
+    expect(await history.reader.packsDebugInfo(history.tree('HEAD'), 'rust', 'dist')).toBe(packs);
+  });
+
   it('count an override only for the binaries that reach its package', async () => {
     const history = sample();
     expect(await history.change(root('[profile.release.package."lib@0.1.0"]\ndebug = 1'))).toEqual({

@@ -5,6 +5,7 @@ import { type WorkspaceOptions, readWorkspaces } from '../manifests/workspaces';
 import { memo } from '../read/memo';
 import type { TomlFile } from '../read/toml';
 import type { BuildChoice } from '../settings/build-settings';
+import { readConfigs } from '../settings/cargo-config';
 import {
   type WorkspaceBuild,
   readWorkspaceBuild,
@@ -17,6 +18,7 @@ import { type Reach, walkReach } from './reach';
 export class Components {
   private all: Promise<Members> | undefined;
   private byName: Promise<ReadonlyMap<string, Package>> | undefined;
+  private readonly settings = new Map<string, Promise<[TomlFile | undefined, TomlFile[]]>>();
   private readonly builds = new Map<TomlFile, Promise<WorkspaceBuild>>();
   private readonly reaches = new Map<string, Promise<Reach>>();
 
@@ -31,6 +33,13 @@ export class Components {
       if (broken[0]) throw broken[0];
       return new Map(packages.map((member) => [member.name, member]));
     }));
+  }
+
+  /** A workspace's manifest and its configuration files, without its lockfile. */
+  settingFiles(directory: string): Promise<[root: TomlFile | undefined, configs: TomlFile[]]> {
+    return memo(this.settings, directory, () =>
+      Promise.all([this.revision.manifest(directory), readConfigs(this.revision, directory)]),
+    );
   }
 
   /** For the revision to be built, where every file must be sound. */

@@ -85,6 +85,19 @@ function collect(build: WorkspaceBuild, choice: BuildChoice): BuildSettings {
   return settings;
 }
 
+/** Whether a profile has the compiler put debug information in a file beside each binary. */
+export function packsDebugInfo(
+  root: TomlFile,
+  configs: readonly TomlFile[],
+  profile: string,
+): boolean {
+  const settings = new Map<string, BuildSetting>();
+  addProfile(settings, profile, [root, ...configs.toReversed()]);
+  const valueOf = (key: string): unknown => settings.get(`profile.${profile}.${key}`)?.value;
+  const debug = valueOf('debug') ?? (valueOf('inherits') ?? profile) === 'dev';
+  return valueOf('split-debuginfo') === 'packed' && Boolean(debug) && debug !== 'none';
+}
+
 function keyIn(file: string, setting: string): string {
   return `${file.replace(/\.toml$/, '')} ${setting}`;
 }

@@ -33,6 +33,7 @@ export async function readCatalog(
     }
     const defaultProfile = await cargo.defaultProfile(tree, workspaceDirectory);
     defaultProfiles.set(name, defaultProfile);
+    const profile = own.profile ?? defaultProfile;
     components.push({
       kind: 'cargo',
       name,
@@ -43,7 +44,8 @@ export async function readCatalog(
       binaries,
       features: features ?? {},
       orbMetadata,
-      profile: own.profile ?? defaultProfile,
+      profile,
+      packsDebugInfo: await cargo.packsDebugInfo(tree, workspaceDirectory, profile),
       rules: cargo.rules(name, { ...ruleOptions(own), globs: globsFor(name), brief: !everyReason }),
     });
   }
