@@ -8,7 +8,7 @@ function builderFor({ component }: BuildCheck): Builder {
   return component.kind === 'cargo' ? cargoBuilder : nxBuilder;
 }
 
-/** Refuses a build that lacks a tool, a target or a linker. It is meant to precede all builds. */
+/** For before any build: refuses one that lacks a tool, a target, a linker or a package's files. */
 export function checkBuild(request: BuildCheck): Promise<void> {
   return builderFor(request).check(request);
 }

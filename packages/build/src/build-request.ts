@@ -38,7 +38,7 @@ export interface BuildOutput {
 
 /** One way to build: with cargo, a command or Nx. */
 export interface Builder<C extends Component = Component> {
-  /** Refuses, in a moment and without writing anything, what `build` is sure to fail on. */
+  /** Refuses, without compiling anything, what `build` is sure to fail on. */
   check(request: BuildCheck<C>): Promise<void>;
   /** Takes its place in the line before it first waits, so builds start in the order asked. */
   build(request: BuildRequest<C>): Promise<BuildOutput>;

@@ -1,26 +1,20 @@
-import { existsSync } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
 import { join, relative } from 'node:path';
-import { type CargoComponent, NO_FACTS, joinPath } from '@orb/core';
+import { type CargoComponent, NO_FACTS } from '@orb/core';
 import type { BuildOutput, BuildRequest, Builder, BuiltFile } from '../build-request';
 import { type Compiled, packageBuilds } from '../formats';
 import { pathsIn } from '../outputs/find-outputs';
 import { freshOutputs, trackedFiles } from '../outputs/fresh-outputs';
 import { type NamedOutput, placeArtifacts, underOwnName } from '../outputs/place-artifacts';
-import { foldersAbove } from '../paths';
 import { commitTime } from '../release-variables';
 import type { ScratchCopy } from '../scratch/check-out';
 import { type Lane, inLane } from '../scratch/lanes';
-import { checkMissingContent } from '../scratch/missing-content';
-import { withScratchCopy } from '../scratch/scratch-copy';
 import { builtWith, warnOfLocalPaths } from './built-with';
-import { type Job, checkAt, prepareJob } from './cargo-job';
+import { type Job, checkCrate, inStampedCopy, prepareJob } from './cargo-job';
 import { type Compilation, compile } from './compile';
 import { runCargo } from './run-cargo';
 import { localFolders, writeWrapper } from './rustc-wrapper';
-import { stampVersion } from './stamp-version';
 import { WatchedBuild } from './watched-build';
-import { writeStamps } from './write-stamps';
 
 type Request = BuildRequest<CargoComponent>;
 
@@ -83,7 +77,7 @@ async function buildWatched(plain: Job, copy: ScratchCopy): Promise<BuildOutput>
     tracked: async () => new Set(files.map((file) => join(root, file))),
     async pack(builds, staging) {
       if (wrapper) await warnOfLocalPaths(request, builds, localFolders(job));
-      return packageBuilds(plain, builds, staging, (work) => watched.during(work));
+      return packageBuilds(job, builds, staging, (work) => watched.during(work));
     },
   };
   const made = await watched.withSoundTarget(() => compileAndPackage(job, site));
@@ -91,18 +85,8 @@ async function buildWatched(plain: Job, copy: ScratchCopy): Promise<BuildOutput>
   return { files: made.files, facts };
 }
 
-async function buildCommit(request: Request, lane: Lane): Promise<BuildOutput> {
-  const { component, repositoryRoot, commit, tag } = request;
-  const time = await commitTime(request);
-  const standalone = component.options.builder === 'cross';
-  const order = { repositoryRoot, folder: lane.folder, commit, release: { tag, time }, standalone };
-  return withScratchCopy(order, async (copy) => {
-    await checkMissingContent(request, copy);
-    const { edits, patched } = await stampVersion(request, copy);
-    await writeStamps(copy, edits);
-    const job = await prepareJob(request, lane, copy.root, time);
-    return lane.compiling(() => buildWatched({ ...job, patched }, copy));
-  });
+function buildCommit(request: Request, lane: Lane): Promise<BuildOutput> {
+  return inStampedCopy(request, lane, (job, copy) => lane.compiling(() => buildWatched(job, copy)));
 }
 
 async function buildWorkingTree(request: Request, lane: Lane): Promise<BuildOutput> {
@@ -127,13 +111,7 @@ async function buildWorkingTree(request: Request, lane: Lane): Promise<BuildOutp
 
 /** Builds a crate with cargo, in a stamped copy of the commit. */
 export const cargoBuilder: Builder<CargoComponent> = {
-  async check(request) {
-    // A sparse checkout may lack the workspace's folder.
-    const folders = foldersAbove(joinPath(request.component.workspaceDirectory, 'Cargo.toml'));
-    const present = folders.map((at) => join(request.repositoryRoot, at)).find(existsSync);
-    await checkAt(request, present ?? request.repositoryRoot);
-  },
-
+  check: checkCrate,
   build: (request) =>
     inLane(request, (lane) =>
       (request.source === 'commit' ? buildCommit : buildWorkingTree)(request, lane),

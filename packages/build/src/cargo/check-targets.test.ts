@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ComponentOptions } from '@orb/core';
-import { APP, requestFor } from '@orb/testing/build-fixtures';
+import { APP, cargoRepo, requestFor } from '@orb/testing/build-fixtures';
 import { TestRepo } from '@orb/testing/repo';
 import { type Files, scratchDirectory, writeFiles } from '@orb/testing/scratch';
 import { expect, test } from 'vitest';
@@ -82,4 +82,11 @@ test('a missing target is found without a build', async () => {
     remedy: expect.stringContaining('rustup target add sparc64-unknown-netbsd'),
   });
   await checkBuild(request);
+});
+
+test('so is a fault in the settings of a package', async () => {
+  const manifest = '[package]\nname = "app"\n[package.metadata.deb]\nno-such-key = 1';
+  const request = requestFor(cargoRepo({ 'app/Cargo.toml': manifest }));
+  const component = { ...APP, options: { formats: ['deb' as const] } };
+  await expect(checkBuild({ ...request, component })).rejects.toThrow('no-such-key');
 });

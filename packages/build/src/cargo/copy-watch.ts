@@ -66,6 +66,11 @@ export class CopyWatch {
     return this.watch.start();
   }
 
+  /** For work that is more than one run of cargo: no compiler may wipe out its traces. */
+  keepTraces(): Promise<void> {
+    return writeFile(join(this.gate, 'open'), '');
+  }
+
   /** Whether a compiler has run `beforeCompiling` since the start. */
   get compiled(): boolean {
     return existsSync(join(this.gate, 'open'));

@@ -115,7 +115,7 @@ export class KeptCrates {
     await writeFile(this.record, JSON.stringify(kept));
   }
 
-  /** After a failure, nobody knows how far each crate had come. */
+  /** For when nobody knows what was compiled, as after a failure. */
   forgetLocal(): void {
     this.scopes.clear();
   }

@@ -67,10 +67,14 @@ export class WatchedBuild {
   /** Watches work other than cargo's, such as a `package` command. */
   async during<T>(work: () => Promise<T>): Promise<T> {
     await this.watch.start();
+    await this.watch.keepTraces();
     try {
       return await work();
     } finally {
-      this.add(this.watch.look(() => false));
+      const seen = this.watch.look(() => false);
+      this.add(seen);
+      // It may have compiled more of the repository's crates into the same folder.
+      if (seen.askedForRelease) this.kept.forgetLocal();
     }
   }
 
