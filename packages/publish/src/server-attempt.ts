@@ -15,7 +15,7 @@ import type { PreparedRelease, PublishedRelease, ReleaseContent } from './destin
 import { type ReleaseFile, releaseFileNames, releaseFiles, totalSize } from './release-files';
 import { checkIntact, yieldTo } from './same-bytes';
 
-const ROUNDS = 9;
+const ROUNDS = 10;
 
 /** An attempt's id starts with its time, so that a listing of names tells its age. */
 export const ATTEMPT_ID = '\\d{1,15}-[0-9a-f]{12}';
@@ -110,21 +110,22 @@ export abstract class ServerAttempt<Files extends PublishedRelease> implements P
    */
   private async contend(): Promise<boolean> {
     let rival: ServerAttempt<Files> | undefined;
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 1; round <= ROUNDS; round++) {
       const attempt = rival ?? this;
       const files = await attempt.files();
       const record = await attempt.recordIfIntact(files);
       if (!record && !rival) return false;
       if (record && this.own?.pinned) return this.reveal(files, record);
       if (record) {
-        const contents = contentsOf(record);
+        const [contents, began] = [contentsOf(record), Date.now()];
         const takeBack = await attempt.announce(files, contents);
         const alone = (await this.intents()).every((intent) => intent.contents === contents);
         const revealed = alone && (await attempt.reveal(files, record));
         await takeBack();
         if (alone && !rival) return revealed;
+        // Rivals miss each other only if their pauses differ by more than an intent stays up.
+        if (!alone) await sleep(Math.random() * 4 * round * (Date.now() - began));
       }
-      await sleep(Math.random() * 50 * 2 ** round);
       if (await this.published()) return false;
       rival = (await this.intents())[0]?.attempt;
     }

@@ -12,9 +12,9 @@ import { skipping } from '../network/retries';
 import type { Connection } from './connection';
 import { refusedWith } from './failures';
 
-/** A body that the server checks. MD5 is the one digest that every server does check. */
-export function checked(body: Buffer): { Body: Buffer; ContentMD5: string } {
-  return { Body: body, ContentMD5: createHash('md5').update(body).digest('base64') };
+/** The server checks every body against the SHA-256 in its signature. Object Lock demands this too. */
+export function md5Of(body: Buffer): { ContentMD5: string } {
+  return { ContentMD5: createHash('md5').update(body).digest('base64') };
 }
 
 /** The objects of one bucket. */
@@ -65,7 +65,7 @@ export class Bucket {
 
   /** False if the key is taken. */
   create(key: string, body: Buffer): Promise<boolean> {
-    const input = { Bucket: this.name, Key: key, ...checked(body) };
+    const input = { Bucket: this.name, Key: key, Body: body, ...md5Of(body) };
     return this.unlessTaken((client, condition) =>
       client.send(new PutObjectCommand({ ...input, ...condition })),
     );

@@ -36,18 +36,6 @@ function namedIn(env: Environment): S3ClientConfig {
   };
 }
 
-/** The signature covers Content-MD5, so hashing the body a second time would prove nothing more. */
-function signByMd5(client: S3Client): void {
-  client.middlewareStack.add(
-    (next) => (args) => {
-      const { headers } = args.request as { headers: Record<string, string> };
-      if (headers['content-md5']) headers['x-amz-content-sha256'] = 'UNSIGNED-PAYLOAD';
-      return next(args);
-    },
-    { step: 'build' },
-  );
-}
-
 /** The SDK's client, set up on first use, with our retries and our errors. */
 export class Connection {
   readonly retries: Retries;
@@ -103,7 +91,6 @@ export class Connection {
     config.region = await client.config.region().catch(() => DEFAULT_REGION);
     if (!this.address.region) client = newClient(config);
     const signed = this.options.sendToken !== false && (await this.findCredentials(client));
-    if (signed) signByMd5(client);
     // A public bucket can be read without credentials.
     return { client: signed ? client : newClient({ ...config, ...ANONYMOUS }), signed };
   }

@@ -38,7 +38,7 @@ export const SET_CREDENTIALS =
   'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE (after `aws sso login` for SSO), or assume a role.';
 
 const PASSING =
-  /^(BadDigest|IncompleteBody|RequestTimeout|ConditionalRequestConflict|OperationAborted|InternalError|SlowDown)$/;
+  /^(BadDigest|XAmzContentSHA256Mismatch|IncompleteBody|RequestTimeout|ConditionalRequestConflict|OperationAborted|InternalError|SlowDown)$/;
 const WRONG_REGION =
   /^(PermanentRedirect|TemporaryRedirect|AuthorizationHeaderMalformed|IllegalLocationConstraintException|InvalidRegion\w*)$/;
 const WRONG_CREDENTIALS =

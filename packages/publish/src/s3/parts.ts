@@ -10,7 +10,7 @@ import type { Progress } from '@orb/core';
 import { Meter, readChunks } from '@orb/disk';
 import { AT_ONCE, sideBySide } from '../network/side-by-side';
 import { type ReleaseFile, requireUnchanged } from '../release-files';
-import { type Bucket, checked } from './bucket';
+import { type Bucket, md5Of } from './bucket';
 import { refusedWith } from './failures';
 
 const MiB = 1024 * 1024;
@@ -101,6 +101,29 @@ async function* partsOf(file: ReleaseFile): AsyncGenerator<Buffer> {
   yield part().subarray(0, filled);
 }
 
+/** MD5 takes longer than all the rest of an upload, so parts get one only if the server insists. */
+function partSender(
+  bucket: Bucket,
+  upload: Upload & { Bucket: string },
+  progress: Progress,
+): (part: Buffer, number: number) => Promise<string | undefined> {
+  let insists = false;
+  return async function send(Body, PartNumber): Promise<string | undefined> {
+    const md5 = insists && md5Of(Body);
+    try {
+      const { ETag } = await bucket.connection.send('s3:PutObject', (client) =>
+        client.send(new UploadPartCommand({ ...upload, PartNumber, Body, ...md5 })),
+      );
+      progress.advance(Body.length);
+      return ETag;
+    } catch (error) {
+      if (md5 || !refusedWith(error, 400)) throw error;
+      insists = true;
+      return send(Body, PartNumber);
+    }
+  };
+}
+
 /** Stores a file under a key that no other job writes. The server checks each part. */
 export async function uploadFile(
   bucket: Bucket,
@@ -113,14 +136,7 @@ export async function uploadFile(
     return progress.advance(file.size);
   }
   await inParts(bucket, key, async (upload) => {
-    const send = async (part: Buffer, PartNumber: number): Promise<string | undefined> => {
-      const input = { ...upload, PartNumber, ...checked(part) };
-      const { ETag } = await bucket.connection.send('s3:PutObject', (client) =>
-        client.send(new UploadPartCommand(input)),
-      );
-      progress.advance(part.length);
-      return ETag;
-    };
+    const send = partSender(bucket, upload, progress);
     const sent: Promise<string | undefined>[] = [];
     try {
       for await (const part of partsOf(file)) {

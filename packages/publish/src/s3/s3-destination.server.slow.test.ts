@@ -64,7 +64,7 @@ describe('a server that ignores conditions', () =>
     ignoring.relay.rule = async (request) => {
       if (!request.headers['if-none-match']) return undefined;
       for (const name of ['if-none-match', 'authorization', 'connection'])
-        delete request.headers[name];
+        Reflect.deleteProperty(request.headers, name);
       const [path, query] = request.path.split('?');
       const scheme = {
         name: 'sigv4',
@@ -191,6 +191,15 @@ describe('large files', () => {
     const release = await (await (await open()).prepare(content)).publish();
     expect(relay.requests.filter(isPart)).toHaveLength(3 + 1);
     expect(await release.sha256('large')).toBe(content.artifacts[0].sha256);
+  });
+
+  it('carry an MD5 for a bucket that insists, as one with Object Lock does', async () => {
+    const { open, relay } = await place();
+    relay.rule = (request) =>
+      isPart(request) && !request.headers['content-md5'] ? xml(400, 'InvalidRequest') : undefined;
+    const content = await sampleRelease({ large: LARGE });
+    const attempt = await (await open()).prepare(content);
+    expect(await attempt.record()).toEqual(content.record);
   });
 
   it('leave no parts when the upload fails', async () => {
