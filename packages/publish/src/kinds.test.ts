@@ -32,6 +32,7 @@ it("completes a bucket's address from the environment, where the options are sil
   expect([amazon.address, amazon.label]).toEqual([{ ...s3, prefix: '' }, 's3://releases']);
   expect(v.is(addressSchema, amazon.address)).toBe(true);
   expect(() => placeOf(s3, { AWS_ENDPOINT_URL: 'minio' })).toThrow('AWS_ENDPOINT_URL must be');
+  expect(() => placeOf({ ...s3, endpoint: 'http://minio:port' })).toThrow('is not a URL');
 });
 
 it('trusts Amazon, and the endpoints that the user names', () => {

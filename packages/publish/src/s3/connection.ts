@@ -4,7 +4,7 @@ import type { DestinationOptions } from '../destination';
 import { agentFor } from '../network/agents';
 import { Retries } from '../network/retries';
 import { SET_CREDENTIALS, explain } from './failures';
-import type { S3Address } from './kind';
+import type { S3Address } from './address';
 
 /** What servers without regions expect, and where Amazon says which region is right. */
 const DEFAULT_REGION = 'us-east-1';

@@ -16,7 +16,7 @@ import { checkFolderName } from '../release-files';
 import { newAttemptId, withRecords } from '../server-attempt';
 import { Bucket } from './bucket';
 import { Connection } from './connection';
-import type { S3Address } from './kind';
+import type { S3Address } from './address';
 import { Layout, parseAttemptKey } from './layout';
 import { ObjectFiles } from './object-files';
 import { abortUpload, unfinishedUploads } from './parts';
