@@ -3,11 +3,12 @@ import type { ProjectConfiguration } from '@nx/devkit';
 import { type CrateNode, EMPTY_ROOT } from '@orb/api';
 import { type DeclaredProject, namedProjects } from './declared-projects';
 
+/** Marks a crate whose folder is a project only because of this plugin. */
+export const TAKES_FOLDER = 'orbReleaseTakesFolder';
+
 export interface CrateProject {
   readonly crate: CrateNode;
-  readonly project: Pick<ProjectConfiguration, 'root' | 'name' | 'projectType'>;
-  /** The root of the project around it, where that loses the crate's files and must depend on it. */
-  readonly takesFrom?: string;
+  readonly project: Pick<ProjectConfiguration, 'root' | 'name' | 'projectType' | 'metadata'>;
 }
 
 export interface Surroundings {
@@ -71,16 +72,17 @@ export async function crateProjects(
     const project = { root, name, projectType: crate.binary ? 'application' : 'library' } as const;
     if (around === root) {
       found.push({ crate, project: { root } });
-    } else if (around === undefined || hasRustPlugin) {
+    } else if (hasRustPlugin) {
       found.push({ crate, project });
     } else if (
-      await isDependedOn(
+      around === undefined ||
+      (await isDependedOn(
         { file: crate.manifestPath, root, name, tags: [], written: [] },
         declared,
         isReleased(crate),
-      )
+      ))
     ) {
-      found.push({ crate, project, takesFrom: around });
+      found.push({ crate, project: { ...project, metadata: { [TAKES_FOLDER]: true } } });
     } else if (isReleased(crate)) {
       found.push({ crate, project: { ...project, root: posix.join(root, EMPTY_ROOT) } });
     }

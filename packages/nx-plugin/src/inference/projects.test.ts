@@ -2,6 +2,7 @@ import { CRATES } from '@orb/testing/monorepo';
 import { TestRepo } from '@orb/testing/repo';
 import { NO_FACTS, formatTagMessage } from '@orb/core';
 import { expect, test, vi } from 'vitest';
+import { crateDependencies } from './dependencies';
 import { inferProjects } from './projects';
 
 vi.stubGlobal('SOURCE_DIGEST', 'test');
@@ -69,8 +70,21 @@ test('a crate inside a project keeps its folder where another depends on it, and
     'e2e/project.json': json({ implicitDependencies: ['*', '!foo*'] }),
   });
   const projects = await infer(repo);
-  expect(Object.keys(projects)).toEqual(['foo/.crate', 'foo-bar/.crate', 'solo', '.']);
-  expect(projects['.'].implicitDependencies).toEqual(['solo']);
+  expect(Object.keys(projects)).toEqual(['foo/.crate', 'foo-bar/.crate', 'solo']);
+
+  // `shell` stands for a project that another plugin infers, around one of these crates.
+  const { solo } = projects;
+  const merged = {
+    root: { root: '.' },
+    solo,
+    shell: { root: 'shell' },
+    inner: { ...solo, root: 'shell/inner' },
+  };
+  const context = { workspaceRoot: repo.root, projects: merged, fileMap: { projectFileMap: {} } };
+  expect(await crateDependencies({}, context)).toEqual([
+    { source: 'root', target: 'solo', type: 'implicit' },
+    { source: 'shell', target: 'inner', type: 'implicit' },
+  ]);
 });
 
 test('under release: false for all, only those that opt in have targets, a library with a build among them', async () => {

@@ -79,14 +79,12 @@ export async function inferProjects(
     ...(componentOptions(options, name).formerNames ?? []),
   ];
   const watched = await currentWatched(workspaceRoot, crates.filter(hasTargets).flatMap(namesOf));
-  for (const { crate, project, takesFrom } of projects) {
+  for (const { crate, project } of projects) {
     const seen = namesOf(crate).flatMap((name) => watched.get(name) ?? []);
     const targets =
       hasTargets(crate) &&
       targetsFor(crate.name, crateInputs(crate, seen, ownsFiles, common(crate.name)));
     add(crate.manifestPath, { ...project, ...(targets && { targets }) });
-    if (takesFrom && project.name)
-      add(crate.manifestPath, { root: takesFrom, implicitDependencies: [project.name] });
   }
 
   const named = (await namedProjects(declared, options.nxProjects)).filter(
