@@ -9,17 +9,9 @@ import { generateWorkspace } from './generate';
 import { IDLE_PLUGIN, type PrintedGraph, installIdlePlugin } from './idle-plugin';
 import { type Task, peakMemory, runOnce } from './measure';
 import { peerTask } from './peer';
+import type { Row } from './row';
 import { sixBinaries } from './six-binaries';
-
-export interface Row {
-  readonly work: string;
-  readonly against: string;
-  /** The highest ratio of our time to the other's that meets the goal. */
-  readonly goal: number;
-  tasks(): readonly [ours: Task, other: Task];
-  /** The most memory that ours may take, in MiB, and what it took. */
-  memory?(): readonly [limit: number, peak: number];
-}
+import { uploadRows } from './uploads';
 
 function once<T>(make: () => T): () => T {
   let made: T | undefined;
@@ -154,5 +146,6 @@ export function benchmarkRows(modules: string, source: () => string): Record<str
       tasks: bigFile,
       memory: () => [200, peakMemory(bigFile()[0])],
     },
+    ...uploadRows(modules),
   };
 }

@@ -30,6 +30,14 @@ const EVERY_OPTION = {
   destinations: [
     { type: 'directory', path: 'out' },
     { type: 'github', repository: 'acme/orb', apiUrl: 'https://git.example.invalid/api/v3' },
+    {
+      type: 's3',
+      bucket: 'releases',
+      prefix: 'orb',
+      endpoint: 'https://s3.example',
+      region: 'auto',
+    },
+    { type: 'oci', repository: 'registry.example/acme' },
   ],
   nxProjects: ['tag:shipped'],
   cargoWorkspaces: ['os'],

@@ -1,13 +1,13 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { appendFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Task, peakMemory, runOnce } from './bench/measure';
-import type { Row } from './bench/rows';
-import { BUCKET, keysOf, startCeph } from './servers/ceph';
-import { startRegistry } from './servers/registry';
-import { CRATES, nxJson } from './testing/monorepo';
-import { TestRepo } from './testing/repo';
-import { scratchDirectory, writeFiles } from './testing/scratch';
+import { type Task, peakMemory, runOnce } from './measure';
+import type { Row } from './row';
+import { BUCKET, keysOf, startCeph } from '../servers/ceph';
+import { startRegistry } from '../servers/registry';
+import { CRATES, nxJson } from '../testing/monorepo';
+import { TestRepo } from '../testing/repo';
+import { scratchDirectory, writeFiles } from '../testing/scratch';
 
 const SIZE = 2 ** 30;
 
