@@ -51,11 +51,13 @@ function checkTargets({ request }: Sources, triples: readonly string[]): void {
 }
 
 async function warnOfGaps(recipe: Recipe, { files, passedOver }: Gathered): Promise<void> {
-  const { table, crate, request } = recipe;
+  const { maintainer, request } = recipe;
   const warn = (text: string): void =>
     request.reporter.warn(`The Debian package of ${request.component.name} ${text}`);
-  if (table.maintainer === undefined && crate.authors.length === 0) {
-    warn('names no maintainer. Set "maintainer" in [package.metadata.deb].');
+  if (!/<\S+@\S+>/.test(maintainer)) {
+    warn(
+      `names no maintainer with an address. Set maintainer = "Name <address>" in [package.metadata.deb].`,
+    );
   }
   const sources = new Set(files.map((file) => ('source' in file ? file.source : '')));
   for (const path of passedOver) {
