@@ -52,6 +52,7 @@ test('aarch64 packages are built on one machine, released on another, and run', 
   const foo = { targets: [ARM], formats: ['archive', 'deb'], sbom: true, profile: 'release' };
   const repo = Monorepo.create({ components: { foo } }, PACKAGED);
   const [plan, built] = [join(scratchDirectory(), 'plan.json'), scratchDirectory('built')];
+  const dryRun = await succeeds(repo.orb('release foo --dry-run'));
   await succeeds(repo.orb(`plan foo --out=${plan}`));
   await succeeds(repo.orb(`build --plan=${plan} --out=${built}`, env));
   await succeeds(repo.freshClone().orb(`release --plan=${plan} --artifacts=${built}`));
@@ -66,6 +67,7 @@ test('aarch64 packages are built on one machine, released on another, and run', 
       ])
       .sort(),
   );
+  expect(dryRun.stdout.match(/foo[-_]\S+\.\w+$/gm)?.sort()).toEqual(names);
 
   const emulated = (path) => output('qemu-aarch64', '-L', '/usr/aarch64-linux-gnu', path);
   const system = new ScratchSystem();

@@ -44,3 +44,9 @@ test('a binary is expected of the flavors that turn its features on', () => {
   ]);
   expect(expectedFiles({ ...APP, binaries })).toEqual(['app', 'probe']);
 });
+
+test('debug files are expected where the profile packs them', () => {
+  const packing = { ...APP, packsDebugInfo: true };
+  expect(expectedFiles(packing, X86)).toEqual(['app', 'app.dwp']);
+  expect(expectedFiles(packing, 'aarch64-apple-darwin')).toEqual(['app', 'app.dSYM.tar.gz']);
+});

@@ -30,6 +30,12 @@ function extensionFor(triple: string): string {
   return isWindows(triple) ? '.exe' : '';
 }
 
+function debugExtensionFor(component: CargoComponent, triple: string): string | undefined {
+  if (triple.endsWith('-msvc')) return '.pdb';
+  if (!component.packsDebugInfo || isWindows(triple) || triple.startsWith('wasm')) return undefined;
+  return triple.includes('-apple-') ? '.dSYM' : '.dwp';
+}
+
 function binariesWith(component: CargoComponent, features: readonly string[]): string[] {
   const on = new Set(features);
   for (const feature of on) {
@@ -72,11 +78,10 @@ export function expectedFiles(component: Component, host = likelyHost()): string
       archive: [archiveName(name, build, builds)],
       deb: isLinux(build.triple) ? [debName(name, build, builds)] : [],
     };
-    // Whether other targets get a debug file depends on the profile, which is not known here.
-    const debug = build.triple.endsWith('-msvc') ? binary : [];
+    const debug = debugExtensionFor(component, build.triple);
     return [
       ...formatNames(options).flatMap((format) => byFormat[format]),
-      ...debug.map((file) => debugFileName(file, '.pdb')),
+      ...(debug === undefined ? [] : binary.map((file) => debugFileName(file, debug))),
       ...(options.sbom ? [sbomName(name, build, builds)] : []),
     ];
   };
