@@ -1,12 +1,4 @@
-import increment from 'semver/functions/inc';
-import {
-  type Version,
-  compareNumbers,
-  formatNumbers,
-  highest,
-  isStable,
-  parseVersion,
-} from './version';
+import { type Version, compareNumbers, formatNumbers, highest, isStable } from './version';
 
 export type Step = 'major' | 'minor' | 'patch';
 
@@ -14,9 +6,11 @@ const FIRST: Version = { major: 0, minor: 0, patch: 1, prerelease: '' };
 const CARGO_PLACEHOLDER = '0.1.0';
 
 /** Without a `step`, the smallest one that package managers treat as breaking. */
-function bump(version: Version, step: Step | undefined): Version | undefined {
-  const breaking = version.major > 0 ? 'major' : version.minor > 0 ? 'minor' : 'patch';
-  return parseVersion(increment(formatNumbers(version), step ?? breaking) ?? '');
+function bump({ major, minor, patch }: Version, step: Step | undefined): Version {
+  const taken = step ?? (major > 0 ? 'major' : minor > 0 ? 'minor' : 'patch');
+  if (taken === 'major') return { major: major + 1, minor: 0, patch: 0, prerelease: '' };
+  if (taken === 'minor') return { major, minor: minor + 1, patch: 0, prerelease: '' };
+  return { major, minor, patch: patch + 1, prerelease: '' };
 }
 
 /** A component that arrives with a real version has shipped it from its earlier home. */

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
@@ -12,7 +11,7 @@ const SILENCE_MS = 60_000;
 
 /** A name that `isAbandoned` can trace back to this process. */
 export function ownedName(): string {
-  return `${process.pid}_${randomUUID()}_${encodeURIComponent(hostname())}`;
+  return `${process.pid}_${crypto.randomUUID()}_${encodeURIComponent(hostname())}`;
 }
 
 /** In a container whose first process reaps no orphans, a killed job keeps its process id. */

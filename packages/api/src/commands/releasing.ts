@@ -5,7 +5,7 @@ import { type PlanReport, checkSavedPlan, makePlan } from '@orb/planning';
 import type { BuildReport, PublishPlan, PublishReport, ReleaseReport } from '@orb/release';
 import { withWorkspace } from '@orb/workspace';
 import { call, networkOf } from '../call';
-import { announceBuilds, announcePublish, announceRelease } from '../ci/step-outputs';
+import { announceBuilds } from '../ci/step-outputs';
 import { withFilesToCome } from '../files-to-come';
 import { type OptionsOf, argumentsOf, soleComponent } from '../request';
 
@@ -96,7 +96,8 @@ export function release(options: ReleaseOptions = {}): Promise<PlanReport | Rele
     const { release } = await import('@orb/release');
     return withWorkspace(invocation, 'online', async (workspace) => {
       const report = await release(workspace, input);
-      if (options.stepOutputs) await announceRelease(workspace, report, artifacts);
+      if (options.stepOutputs)
+        await (await import('../ci/release-outputs')).announceRelease(workspace, report, artifacts);
       return report;
     });
   });
@@ -119,7 +120,10 @@ export function publish(options: PublishOptions = {}): Promise<PublishPlan | Pub
     }
     return withWorkspace(invocation, 'online', async (workspace) => {
       const report = await publish(workspace, input);
-      if (input.stepOutputs) await announcePublish(workspace, report, input.artifacts);
+      if (input.stepOutputs)
+        await (
+          await import('../ci/release-outputs')
+        ).announcePublish(workspace, report, input.artifacts);
       return report;
     });
   });
