@@ -178,3 +178,8 @@ export function useOwnCargoHome(): () => void {
     else process.env.CARGO_HOME = CARGO_HOME;
   };
 }
+
+/** The names in a .tar.gz. */
+export function listing(archive: string): string[] {
+  return execFileSync('tar', ['-tzf', archive], { encoding: 'utf8' }).trim().split('\n');
+}

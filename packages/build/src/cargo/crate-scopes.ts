@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { foldersAbove, pathBelow } from '../paths';
 import type { Unit } from './cargo-messages';
@@ -27,7 +27,9 @@ function mayDependOnRelease(run: WatchedRun, seen: CopySighting): boolean {
   const isShared = (path: string): boolean =>
     !path.endsWith('.rs') && [undefined, '', directory].includes(crateOf(path));
   const namesVariables = (path: string): boolean =>
-    crateOf(path) !== directory && readFileSync(join(root, path)).includes('ORB_RELEASE_');
+    crateOf(path) !== directory &&
+    statSync(join(root, path), { throwIfNoEntry: false })?.isFile() === true &&
+    readFileSync(join(root, path)).includes('ORB_RELEASE_');
   return (
     seen.askedForRelease || [...seen.read].some(isShared) || [...declared].some(namesVariables)
   );

@@ -197,3 +197,17 @@ test('a crate that cargo finds fresh without our knowing why is compiled anew', 
   const env = { ...withScripts({ cargo }), WORD: 'right', CARGO_TARGET_DIR: target };
   expect(outputOf(await buildFiles({ ...requestOf(repo, 'app'), env }))).toBe('right');
 });
+
+test('a vendored folder that [patch] names is a local crate, and is kept as one', async () => {
+  const repo = cargoRepo({
+    'Cargo.toml': workspace(['app'], '[patch.crates-io]\nfar.path = "vendor/far"'),
+    'app/Cargo.toml': manifest('app', '[dependencies]\nfar = "0.0.0"'),
+    'vendor/far/Cargo.toml': manifest('far'),
+    'vendor/far/.cargo-checksum.json': '{"files":{}}',
+    'vendor/far/src/lib.rs': '',
+  });
+  await printed(repo);
+  const request = { ...requestOf(repo, 'app'), version: '0.0.5' };
+  expect((await buildComponent(request)).facts.read).toEqual(['vendor/far/src/lib.rs']);
+  expect(compiledIn(request)).toEqual(['app']);
+});

@@ -95,8 +95,8 @@ export class KeptCrates {
   }
 
   /** Whether this build kept that crate, or compiled it. `folder` is its place in the copy. */
-  knows(name: string, folder: string): boolean {
-    return this.vendor.has(folder) ? folder in this.vendored : this.scopes.has(name);
+  knows(crate: { package: string; folder: string; local: boolean }): boolean {
+    return crate.local ? this.scopes.has(crate.package) : crate.folder in this.vendored;
   }
 
   addVendored(name: string, folder: string): void {

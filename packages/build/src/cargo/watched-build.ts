@@ -96,9 +96,13 @@ export class WatchedBuild {
     const paths = await Promise.all(report.executables.map(({ path }) => declaredPaths(path)));
     const named = this.inCopy(paths.flat());
     const declared = new Set(named.filter((path) => copy.files.has(path)));
-    const sighting = watch.look((path) => declared.has(path) || this.isVendored(path));
+    // `[patch]` may name a vendored folder, which makes it a local crate like any other.
+    const local = this.inCopy(report.units.flatMap((unit) => (unit.local ? unit.directory : [])));
+    const isVendored = (path: string): boolean =>
+      foldersAbove(path).some((at) => this.kept.vendor.has(at) && !local.includes(at));
+    const sighting = watch.look((path) => declared.has(path) || isVendored(path));
     // Cargo reads all of a vendored crate to check it.
-    const read = new Set([...sighting.read].filter((path) => !this.isVendored(path)));
+    const read = new Set([...sighting.read].filter((path) => !isVendored(path)));
     const watched: WatchedRun = {
       root: copy.root,
       directory: this.request.component.directory,
@@ -121,7 +125,7 @@ export class WatchedBuild {
       const folder = pathBelow(run.root, unit.directory) ?? '';
       return unit.local || kept.vendor.has(folder) ? [{ ...unit, folder }] : [];
     });
-    const sound = units.every((unit) => !unit.fresh || kept.knows(unit.package, unit.folder));
+    const sound = units.every((unit) => !unit.fresh || kept.knows(unit));
     const scopeOf = scopesOf(run);
     for (const unit of units) {
       if (!unit.local) this.read.add(`${unit.folder}/.cargo-checksum.json`);
@@ -161,10 +165,6 @@ export class WatchedBuild {
   private add({ read, listed }: Accesses): void {
     for (const path of read) this.read.add(path);
     for (const folder of listed) this.listed.add(folder);
-  }
-
-  private isVendored(path: string): boolean {
-    return foldersAbove(path).some((folder) => this.kept.vendor.has(folder));
   }
 
   private inCopy(paths: readonly string[]): string[] {

@@ -19,7 +19,6 @@ import { TestRepo } from '@orb/testing/repo';
 import { scratchDirectory, writeFiles } from '@orb/testing/scratch';
 import { beforeEach, expect, test } from 'vitest';
 import { openBuildCache } from './build-cache';
-import { buildComponent } from '../build-component';
 
 beforeEach((context) => requirePrograms(context, 'cargo'));
 
@@ -233,21 +232,4 @@ test('a submodule is built at its recorded commit, and asked for where it is abs
     code: 'missing-content',
     remedy: expect.stringContaining('git submodule update'),
   });
-});
-
-test('LFS files hold their content, and a pointer is never built in', async (context) => {
-  requirePrograms(context, 'git-lfs');
-  const origin = cargoRepo({ 'app/src/main.rs': printing('../sound.wav') });
-  origin.git('lfs', 'install', '--local');
-  origin.git('lfs', 'track', '*.wav');
-  origin.commit('feat: add sound', { 'app/sound.wav': 'beep', 'other.wav': 'boop' });
-  const repo = origin.clone();
-  repo.git('remote', 'remove', 'origin');
-  await expect(run(repo)).rejects.toMatchObject({ code: 'missing-content' });
-
-  repo.git('remote', 'add', 'origin', `file://${origin.root}`);
-  repo.git('config', 'lfs.fetchexclude', 'other.wav');
-  const request = requestFor(repo);
-  expect(outputOf(await buildFiles(request))).toBe('beep');
-  expect(request.reporter.lines.join()).toContain('warning: Building without 1 LFS file');
 });

@@ -57,12 +57,14 @@ async function undoUmask(copy: ScratchCopy): Promise<void> {
   await rm(probe, { force: true });
   await writeFile(probe, '');
   if (((await stat(probe)).mode & 0o777) === 0o644) return;
-  for (const [path, entry] of copy.files) {
-    if (entry.startsWith('100')) chmodSync(join(copy.root, path), entry.slice(3, 6));
-  }
-  for (const folder of new Set([...copy.files.keys()].flatMap(foldersAbove))) {
-    chmodSync(join(copy.root, folder), 0o755);
-  }
+  const setMode = (path: string, mode: string): void => {
+    // A name that is not UTF-8 is not found.
+    if (existsSync(join(copy.root, path))) chmodSync(join(copy.root, path), mode);
+  };
+  for (const [path, entry] of copy.files)
+    if (entry.startsWith('100')) setMode(path, entry.slice(3, 6));
+  for (const folder of new Set([...copy.files.keys()].flatMap(foldersAbove)))
+    setMode(folder, '755');
 }
 
 /**
