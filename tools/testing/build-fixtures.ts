@@ -183,3 +183,6 @@ export function useOwnCargoHome(): () => void {
 export function listing(archive: string): string[] {
   return execFileSync('tar', ['-tzf', archive], { encoding: 'utf8' }).trim().split('\n');
 }
+
+/** Cargo's configuration for taking every published crate from `vendor/`. */
+export const VENDORING = '[source.crates-io]\nreplace-with = "v"\n[source.v]\ndirectory = "vendor"';

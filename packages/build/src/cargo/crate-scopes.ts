@@ -52,6 +52,7 @@ export function scopesOf(run: WatchedRun): (unit: Unit) => Scope {
     if (folder === undefined) return 'none';
     if (folder === directory) return 'release';
     if (!macros && !scripts.some((script) => script.directory === unit.directory)) return 'sources';
-    return (perRelease ??= mayDependOnRelease(run, seen)) ? 'release' : 'commit';
+    perRelease ??= mayDependOnRelease(run, seen);
+    return perRelease ? 'release' : 'commit';
   };
 }

@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   PRINT_TEXT,
+  VENDORING,
   buildFiles,
   cargoRepo,
   compiledIn,
@@ -119,8 +120,7 @@ test('new attributes apply to a file that has not changed', async () => {
 test('a vendored crate stays compiled until its files change', async () => {
   const repo = cargoRepo({
     'Cargo.toml': workspace(['app'], 'exclude = ["vendor"]'),
-    '.cargo/config.toml':
-      '[source.crates-io]\nreplace-with = "v"\n[source.v]\ndirectory = "vendor"',
+    '.cargo/config.toml': VENDORING,
     'app/Cargo.toml': manifest('app', '[dependencies]\nfar = "0.0.0"'),
     'app/src/main.rs': 'fn main() { print!("{}", far::N); }',
     'vendor/far/Cargo.toml': manifest('far'),
@@ -201,6 +201,7 @@ test('a crate that cargo finds fresh without our knowing why is compiled anew', 
 test('a vendored folder that [patch] names is a local crate, and is kept as one', async () => {
   const repo = cargoRepo({
     'Cargo.toml': workspace(['app'], '[patch.crates-io]\nfar.path = "vendor/far"'),
+    '.cargo/config.toml': VENDORING,
     'app/Cargo.toml': manifest('app', '[dependencies]\nfar = "0.0.0"'),
     'vendor/far/Cargo.toml': manifest('far'),
     'vendor/far/.cargo-checksum.json': '{"files":{}}',

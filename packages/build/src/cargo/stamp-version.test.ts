@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import {
   APP,
   PRINT_VERSION,
+  VENDORING,
   buildFiles,
   cargoRepo,
   manifest,
@@ -120,8 +121,6 @@ test('a crate at the root may depend on a path outside the repository', async ()
   const files = await buildFiles({ ...requestFor(repo), component: { ...APP, directory: '' } });
   expect(outputOf(files)).toBe('0.0.4 7');
 });
-
-const VENDORING = '[source.crates-io]\nreplace-with = "v"\n[source.v]\ndirectory = "vendor"';
 
 /** A vendored crate, with the checksum that makes any edit of its manifest fail the build. */
 function vendored(name: string, rest: string) {
