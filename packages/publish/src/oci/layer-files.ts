@@ -11,9 +11,9 @@ import {
 } from '@orb/core';
 import { noSuchFile } from '../attempt-errors';
 import type { PublishedRelease } from '../destination';
+import type { Repository } from '../github/replies';
 import { checksumFiles, readRecord } from '../release-files';
 import { registryTag } from './names';
-import type { Repository } from './repository';
 
 /** The layers that a tag of the registry pointed at when it was read. Each is read by its digest. */
 export class LayerFiles implements PublishedRelease {
@@ -58,7 +58,9 @@ class PublishedLayers extends LayerFiles {
   override async record(): Promise<ReleaseRecord | undefined> {
     const record = await super.record();
     if (!record) return undefined;
-    const layers = this.layers.filter(({ name }) => ![RECORD_FILE, ...SIGNATURE_FILES].includes(name));
+    const layers = this.layers.filter(
+      ({ name }) => ![RECORD_FILE, ...SIGNATURE_FILES].includes(name),
+    );
     const [difference] =
       record.tag === this.tag
         ? checksumDifferences([...record.files, ...checksumFiles(record.files)], layers)
