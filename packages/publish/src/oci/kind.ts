@@ -1,7 +1,7 @@
 import { about, textOption } from '@orb/core';
 import * as v from 'valibot';
 import type { DestinationKind } from '../kind';
-import { REPOSITORY, splitRepository } from './repository';
+import { REPOSITORY, splitRepository } from './names';
 
 const repository = v.pipe(
   textOption,

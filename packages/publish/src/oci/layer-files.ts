@@ -11,9 +11,9 @@ import {
 } from '@orb/core';
 import { noSuchFile } from '../attempt-errors';
 import type { PublishedRelease } from '../destination';
-import type { Repository } from '../github/replies';
 import { checksumFiles, readRecord } from '../release-files';
 import { registryTag } from './names';
+import type { Repository } from './repository';
 
 /** The layers that a tag of the registry pointed at when it was read. Each is read by its digest. */
 export class LayerFiles implements PublishedRelease {

@@ -1,12 +1,12 @@
 import type { Progress, Reporter } from '@orb/core';
 import type { PublishedRelease } from '../destination';
-import type { Repository } from '../github/replies';
 import { sideBySide } from '../network/side-by-side';
 import type { ReleaseFile } from '../release-files';
 import { ATTEMPT_ID, type Intent, ServerAttempt, newAttemptId } from '../server-attempt';
 import { LayerFiles, publishedIn } from './layer-files';
 import { EMPTY_CONFIG, formatManifest, formatWithdrawn } from './manifest';
 import { registryTag } from './names';
+import type { Repository } from './repository';
 
 const ATTEMPT_TAG = new RegExp(`^pending-(${ATTEMPT_ID})(?:-([0-9a-f]{16}))?-(v.+)$`);
 

@@ -8,14 +8,13 @@ import type {
   PublishedRelease,
   ReleaseContent,
 } from '../destination';
-import { Repository } from '../github/replies';
 import { sideBySide } from '../network/side-by-side';
 import { newAttemptId, withRecords } from '../server-attempt';
 import { publishedIn } from './layer-files';
-import { checkTagLength, componentPath, releaseTagOf } from './names';
+import { checkTagLength, componentPath, releaseTagOf, splitRepository } from './names';
 import { OciAttempt, parseAttemptTag } from './oci-attempt';
 import { Registry } from './registry';
-import { splitRepository } from './repository';
+import { Repository } from './repository';
 
 /**
  * How many attempts at published versions one run looks at, newest first. Where the registry cannot

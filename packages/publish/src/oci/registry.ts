@@ -4,7 +4,7 @@ import type { DestinationOptions } from '../destination';
 import { isLoopback } from '../network/proxy';
 import { Retries, Transient } from '../network/retries';
 import { IDENTITY_TOKEN, type Login, findLogin } from './credentials';
-import type { RepositoryParts } from './repository';
+import type { RepositoryParts } from './names';
 import { type Outgoing, type Reply, Transport, badReply, bodyOf } from './transport';
 
 export interface Request extends Outgoing {
