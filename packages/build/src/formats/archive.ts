@@ -1,10 +1,11 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { NamedFile } from '@orb/disk';
+import { isInside } from '../paths';
 import { readCrateManifest } from './crate-manifest';
 import type { Format, Sources } from './format';
 import { archiveName, isWindows } from './package-names';
-import { isInside, sourceFile } from './source-file';
+import { sourceFile } from './source-file';
 import { writeTarball } from './tar';
 
 const README = /^readme(\.|$)/i;

@@ -1,6 +1,7 @@
 import { APP } from '@orb/testing/build-fixtures';
 import { ARM, X86 } from '@orb/testing/packaging';
 import { expect, test } from 'vitest';
+import { ownerByName } from '../given/artifact-owner';
 import { expectedFiles, hasFurtherFiles } from './expected-files';
 
 test('by default one binary is expected, and nothing is known of a build command', () => {
@@ -49,4 +50,28 @@ test('debug files are expected where the profile packs them', () => {
   const packing = { ...APP, packsDebugInfo: true };
   expect(expectedFiles(packing, X86)).toEqual(['app', 'app.dwp']);
   expect(expectedFiles(packing, 'aarch64-apple-darwin')).toEqual(['app', 'app.dSYM.tar.gz']);
+});
+
+test('--artifacts gives every such file to its crate, though another has a similar name', () => {
+  const options = {
+    targets: [ARM, X86, 'x86_64-unknown-linux-musl', 'i686-pc-windows-msvc', 'armv7-apple-ios'],
+    formats: ['binary' as const, 'archive' as const, 'deb' as const],
+    flavors: [{ name: 'lab', features: [] }],
+    sbom: true,
+  };
+  const components = ['app', 'app-lab'].map((name) => ({
+    ...APP,
+    name,
+    options,
+    binaries: [{ name, requiredFeatures: [] }],
+    packsDebugInfo: true,
+  }));
+  for (const component of components) {
+    const files = expectedFiles(component);
+    expect(files).toHaveLength(46);
+    const strays = files.filter(
+      (file) => ownerByName({ components, libraries: [] }, file) !== component.name,
+    );
+    expect(strays).toEqual([]);
+  }
 });

@@ -1,6 +1,7 @@
 import { readFile, realpath, stat } from 'node:fs/promises';
-import { relative, sep } from 'node:path';
+import { relative } from 'node:path';
 import { ReleaseError } from '@orb/core';
+import { isInside } from '../paths';
 import type { Sources } from './format';
 
 const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\n/;
@@ -9,10 +10,6 @@ const LONGEST_LFS_POINTER = 1024;
 export function missingAsset({ request }: Sources, cause: string, remedy: string): ReleaseError {
   const { name } = request.component;
   return new ReleaseError('missing-asset', `${name} cannot be packaged: ${cause}.`, remedy);
-}
-
-export function isInside(folder: string, path: string): boolean {
-  return relative(folder, path).split(sep)[0] !== '..';
 }
 
 /** Where the content of a file to be packaged lies, past any symlinks. `role` is for errors. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { ReleaseError } from '@orb/core';
-import { readToml, tableAt } from '../../cargo/toml-file';
+import { lockedPackages } from '../../cargo/lockfile';
 import { runProgram } from '../../run-program';
 import type { Compiled, Sources } from '../format';
 import { withoutGlibc } from '../package-names';
@@ -39,7 +39,7 @@ function textOf(value: unknown): string | undefined {
  * Unlike `cargo metadata`, `cargo tree -p` resolves features as `cargo build -p` does: for this
  * crate alone, and apart from those of build scripts and macros.
  */
-async function treeLines(sources: Sources, cwd: string, build: Compiled): Promise<string[]> {
+async function treeLines(sources: Sources, build: Compiled): Promise<string[]> {
   const { triple, target, features } = build;
   const further = features.filter((feature) => feature !== 'default');
   const argv = [
@@ -49,6 +49,7 @@ async function treeLines(sources: Sources, cwd: string, build: Compiled): Promis
     ...(further.length > 0 ? ['--features', further.join(',')] : []),
     ...['--edges=normal,no-proc-macro', '--prefix=depth', '--format={p}\t{l}\t{r}\t'],
   ];
+  const cwd = join(sources.root, sources.request.component.workspaceDirectory);
   const lines: string[] = [];
   const env = { ...sources.env, CARGO_TERM_COLOR: 'never', CARGO_TERM_QUIET: 'false' };
   const consume = (line: string): boolean => LINE.test(line) && lines.push(line) > 0;
@@ -63,12 +64,10 @@ async function treeLines(sources: Sources, cwd: string, build: Compiled): Promis
 
 /** The crates whose code is in this build's binaries, the component's own first. */
 export async function linkedCrates(sources: Sources, build: Compiled): Promise<LinkedCrate[]> {
-  const cwd = join(sources.root, sources.request.component.workspaceDirectory);
-  const entries = (await readToml(join(cwd, 'Cargo.lock')))?.package;
-  const locked = Array.isArray(entries) ? entries.map((entry) => tableAt(entry)) : [];
+  const locked = await lockedPackages(sources.request.component, sources.root);
   const crates = new Map<string, LinkedCrate>();
   const ancestors: LinkedCrate[] = [];
-  for (const line of await treeLines(sources, cwd, build)) {
+  for (const line of await treeLines(sources, build)) {
     const [, depth, name = '', version = '', origin, license = '', repository = ''] =
       LINE.exec(line) ?? [];
     const namesakes = locked.filter((entry) => entry.name === name && entry.version === version);
