@@ -1,7 +1,7 @@
 import { about, textOption } from '@orb/core';
 import * as v from 'valibot';
 import type { DestinationKind } from '../kind';
-import { REPOSITORY, splitRepository } from './names';
+import { REPOSITORY, splitRepository } from './address';
 
 const repository = v.pipe(
   textOption,

@@ -10,8 +10,9 @@ import type {
 } from '../destination';
 import { sideBySide } from '../network/side-by-side';
 import { newAttemptId, withRecords } from '../server-attempt';
+import { splitRepository } from './address';
 import { publishedIn } from './layer-files';
-import { checkTagLength, componentPath, releaseTagOf, splitRepository } from './names';
+import { checkTagLength, componentPath, releaseTagOf } from './names';
 import { OciAttempt, parseAttemptTag } from './oci-attempt';
 import { Registry } from './registry';
 import { Repository } from './repository';

@@ -3,8 +3,8 @@ import * as v from 'valibot';
 import type { DestinationOptions } from '../destination';
 import { isLoopback } from '../network/proxy';
 import { Retries, Transient } from '../network/retries';
+import type { RepositoryParts } from './address';
 import { IDENTITY_TOKEN, type Login, findLogin } from './credentials';
-import type { RepositoryParts } from './names';
 import { type Outgoing, type Reply, Transport, badReply, bodyOf } from './transport';
 
 export interface Request extends Outgoing {
