@@ -1,9 +1,20 @@
-import type { Catalog, Component, InputGlobs } from '@orb/core';
+import { CargoReader } from '@orb/cargo';
+import { type Catalog, type Component, type InputGlobs, ReleaseError } from '@orb/core';
+import { diskTree } from '@orb/disk';
 import { completeRules } from '../inputs/complete-rules';
 import { componentOptions } from '../options/component-options';
 import type { Workspace } from '../workspace';
 import { cargoReaderOf, ruleOptions } from './cargo-reader';
 import { withNxProjects } from './nx-catalog';
+
+async function cratesOnDisk({ root, options }: Pick<Workspace, 'root' | 'options'>): Promise<string[]> {
+  const reader = new CargoReader({ root: '', workspaces: options.cargoWorkspaces });
+  const crates = await reader.crates(diskTree(root, new Map())).catch((error: unknown) => {
+    if (error instanceof ReleaseError) return [];
+    throw error;
+  });
+  return crates.map(({ name }) => name);
+}
 
 /** With `everyReason`, a comparison goes on to read sources where the answer is already certain. */
 export async function readCatalog(
@@ -55,5 +66,7 @@ export async function readCatalog(
     ...component,
     rules: completeRules(workspace, component, defaultProfiles.get(component.name)),
   }));
-  return { components: completed.sort((a, b) => (a.name < b.name ? -1 : 1)), libraries };
+  const known = new Set([...all.map(({ name }) => name), ...libraries]);
+const hasStrays = Object.keys(options.components).some((name) => !known.has(name));
+return { components: completed.sort((a, b) => (a.name < b.name ? -1 : 1)), libraries, onDisk: hasStrays ? await cratesOnDisk(workspace) : [] };
 }

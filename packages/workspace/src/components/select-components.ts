@@ -26,13 +26,13 @@ export function findComponent(catalog: Catalog, name: string): Component {
 
 /** The named components, or with no names all that are released. */
 export function selectComponents(
-  { options }: Workspace,
+  { options }: Pick<Workspace, 'options'>,
   catalog: Catalog,
   names: readonly string[],
 ): Component[] {
   // A mistyped `"release": false` would otherwise end in a tag that cannot be taken back.
   const known = [...catalog.components.map(({ name }) => name), ...catalog.libraries];
-  const stray = Object.keys(options.components).find((name) => !known.includes(name));
+  const stray = Object.keys(options.components).find((name) => !known.includes(name) && !catalog.onDisk?.includes(name));
   if (stray !== undefined) {
     throw new ReleaseError(
       'invalid-options',
