@@ -169,17 +169,21 @@ Tags would be pushed to origin. Files would go to dist/releases.
   });
 
   test('passes over the options of a crate that is not committed yet, but not over a misspelt name', async () => {
-const repo = Monorepo.create();
-repo.write({ 'Cargo.toml': CRATES['Cargo.toml'].replace('"solo"', '"solo", "fresh"'), 'fresh/Cargo.toml': '[package]\nname = "fresh"\n', 'fresh/src/main.rs': '' });
-const planWith = (name) => {
-repo.write({ 'nx.json': nxJson({ components: { [name]: { release: false } } }) });
-return repo.orb('release solo --dry-run');
-};
-expect((await planWith('fresh')).stdout).toContain('1 to release');
-expect((await planWith('fersh')).stderr).toContain('error[invalid-options]');
-});
+    const repo = Monorepo.create();
+    repo.write({
+      'Cargo.toml': CRATES['Cargo.toml'].replace('"solo"', '"solo", "fresh"'),
+      'fresh/Cargo.toml': '[package]\nname = "fresh"\n',
+      'fresh/src/main.rs': '',
+    });
+    const planWith = (name) => {
+      repo.write({ 'nx.json': nxJson({ components: { [name]: { release: false } } }) });
+      return repo.orb('release solo --dry-run');
+    };
+    expect((await planWith('fresh')).stdout).toContain('1 to release');
+    expect((await planWith('fersh')).stderr).toContain('error[invalid-options]');
+  });
 
-test('is one even when npm swallows the flag', async () => {
+  test('is one even when npm swallows the flag', async () => {
     const repo = Monorepo.create();
     const result = await repo.orb('release solo', { npm_config_dry_run: 'true' });
     expect([result.stdout, repo.remote.tags()]).toEqual([

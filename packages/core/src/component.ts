@@ -45,6 +45,6 @@ export interface Catalog {
   /** By name, those with `release: false` included. */
   readonly components: readonly Component[];
   readonly libraries: readonly string[];
-/** The checkout's crates, where options name something that the commit lacks: it may be new. */
-readonly onDisk?: readonly string[];
+  /** The checkout's crates, where options name something that the commit lacks: it may be new. */
+  readonly onDisk?: readonly string[];
 }

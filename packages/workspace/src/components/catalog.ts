@@ -7,7 +7,10 @@ import type { Workspace } from '../workspace';
 import { cargoReaderOf, ruleOptions } from './cargo-reader';
 import { withNxProjects } from './nx-catalog';
 
-async function cratesOnDisk({ root, options }: Pick<Workspace, 'root' | 'options'>): Promise<string[]> {
+async function cratesOnDisk({
+  root,
+  options,
+}: Pick<Workspace, 'root' | 'options'>): Promise<string[]> {
   const reader = new CargoReader({ root: '', workspaces: options.cargoWorkspaces });
   const crates = await reader.crates(diskTree(root, new Map())).catch((error: unknown) => {
     if (error instanceof ReleaseError) return [];
@@ -67,6 +70,10 @@ export async function readCatalog(
     rules: completeRules(workspace, component, defaultProfiles.get(component.name)),
   }));
   const known = new Set([...all.map(({ name }) => name), ...libraries]);
-const hasStrays = Object.keys(options.components).some((name) => !known.has(name));
-return { components: completed.sort((a, b) => (a.name < b.name ? -1 : 1)), libraries, onDisk: hasStrays ? await cratesOnDisk(workspace) : [] };
+  const hasStrays = Object.keys(options.components).some((name) => !known.has(name));
+  return {
+    components: completed.sort((a, b) => (a.name < b.name ? -1 : 1)),
+    libraries,
+    onDisk: hasStrays ? await cratesOnDisk(workspace) : [],
+  };
 }

@@ -32,7 +32,9 @@ export function selectComponents(
 ): Component[] {
   // A mistyped `"release": false` would otherwise end in a tag that cannot be taken back.
   const known = [...catalog.components.map(({ name }) => name), ...catalog.libraries];
-  const stray = Object.keys(options.components).find((name) => !known.includes(name) && !catalog.onDisk?.includes(name));
+  const stray = Object.keys(options.components).find(
+    (name) => !known.includes(name) && !catalog.onDisk?.includes(name),
+  );
   if (stray !== undefined) {
     throw new ReleaseError(
       'invalid-options',
