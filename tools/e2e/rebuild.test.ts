@@ -11,6 +11,7 @@ const QUICK = {
 test('a crate is built again from any clone, with the options of its own commit', async () => {
   const repo = Monorepo.create({ destinations: [{ type: 'directory' }] }, QUICK);
   const { releases } = await succeeds(repo, 'release solo');
+  expect((await repo.orb(`verify ${TAG} --rebuild`)).stderr).toContain('Compiling solo');
   repo.land('feat: later', {
     'solo/src/main.rs': 'fn main() {}\n',
     'nx.json': nxJson({ profile: 'dev' }),

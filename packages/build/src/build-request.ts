@@ -17,6 +17,8 @@ export interface BuildCheck<C extends Component = Component> {
   readonly tag: string;
   /** False for pull requests, which build without LTO. */
   readonly optimise: boolean;
+  /** Compile the repository's crates even where an earlier build's are known to be right. */
+  readonly afresh?: boolean | undefined;
   readonly env: Environment;
   readonly reporter: Reporter;
 }

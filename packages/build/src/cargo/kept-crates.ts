@@ -36,7 +36,12 @@ function keysFor(request: BuildCheck<CargoComponent>, copy: ScratchCopy): Record
   );
   const { component, env, commit, tag, version, optimise } = request;
   const { absentFiles, absentSubmodules, pointers } = copy;
-  const sources = [copy.id, component.workspaceDirectory, overlooked, env];
+  const sources = [
+    request.afresh ? crypto.randomUUID() : copy.id,
+    component.workspaceDirectory,
+    overlooked,
+    env,
+  ];
   const atCommit = [...sources, commit, absentFiles, absentSubmodules, pointers];
   const atRelease = [...atCommit, component.name, component.options, tag, version, optimise];
   const keyOf = (parts: unknown[]): string => digestOf(JSON.stringify(parts));

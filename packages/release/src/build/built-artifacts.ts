@@ -9,6 +9,7 @@ export interface BuildOrder {
   readonly tag: string;
   readonly source?: 'commit' | 'working-tree';
   readonly optimise?: boolean;
+  readonly afresh?: boolean;
 }
 
 /** Cargo builds from a copy of the commit, but a command or an Nx target reads the checkout. */
@@ -24,7 +25,7 @@ async function requireSameHead({ repository }: Workspace, { name }: Component): 
 
 function requestOf(workspace: Workspace, component: Component, order: BuildOrder): BuildCheck {
   const { repository, stateDirectory, env, reporter } = workspace;
-  const { version, tag, source = 'commit', optimise = true } = order;
+  const { version, tag, source = 'commit', optimise = true, afresh } = order;
   return {
     component,
     repositoryRoot: repository.root,
@@ -35,6 +36,7 @@ function requestOf(workspace: Workspace, component: Component, order: BuildOrder
     version,
     tag,
     optimise,
+    afresh,
     env,
     reporter,
   };

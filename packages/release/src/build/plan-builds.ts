@@ -41,7 +41,7 @@ export interface BuildArguments extends PlanFlags {
   readonly fetchIfShallow?: boolean;
 }
 
-export interface PlannedBuild extends Required<BuildOrder> {
+export interface PlannedBuild extends Required<Omit<BuildOrder, 'afresh'>> {
   readonly component: Component;
   readonly folder: string;
 }

@@ -55,7 +55,7 @@ export async function rebuild(workspace: Workspace, name: string): Promise<Rebui
   // Build scripts may look at the history.
   await syncWithRemote(workspace);
   const { builtWith } = message.build;
-  const order = { version: formatVersion(tag.version), tag: tag.name };
+  const order = { version: formatVersion(tag.version), tag: tag.name, afresh: true };
   const buildIn = (there: Workspace, catalog: Catalog): Promise<Built> =>
     withStaging(workspace.stateDirectory, (folder) =>
       builtArtifacts(
