@@ -32,7 +32,7 @@ export function benchmarkRows(modules: string, source: () => string): Record<str
 
   const realTags = once(() => installNx(scratchClone(source()), modules, OUR_NX_JSON));
   const planned = (repo: TestRepo): Record<'releases' | 'skipped', { component: string }[]> =>
-    JSON.parse(runOnce(orb(repo, 'plan --json', /./)).output) as ReturnType<typeof planned>;
+    JSON.parse(runOnce(orb(repo, 'plan --json', /./)).stdout) as ReturnType<typeof planned>;
   const components = once(() =>
     Object.values(planned(realTags()))
       .filter(Array.isArray)
@@ -46,8 +46,8 @@ export function benchmarkRows(modules: string, source: () => string): Record<str
     peerTask(tagSixtyBack(scratchClone(source()), components()), components()),
   );
   const idle = once(() => {
-    const { output } = runOnce(nx(sixtyBack(), 'graph --print', /./));
-    installIdlePlugin(modules, (JSON.parse(output) as { graph: PrintedGraph }).graph);
+    const { stdout } = runOnce(nx(sixtyBack(), 'graph --print', /./));
+    installIdlePlugin(modules, (JSON.parse(stdout) as { graph: PrintedGraph }).graph);
     return installNx(scratchClone(source()), modules, { plugins: [IDLE_PLUGIN] });
   });
   const plan = (): Task => orb(sixtyBack(), 'plan', PLANNED);
