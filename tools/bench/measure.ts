@@ -30,7 +30,7 @@ const QUIET = {
 export function runOnce({ cwd, command: [program, ...args], env, expect, before }: Task): {
   milliseconds: number;
   output: string;
-stdout: string;
+  stdout: string;
 } {
   before?.();
   const start = performance.now();
@@ -42,7 +42,8 @@ stdout: string;
   });
   const milliseconds = performance.now() - start;
   const output = result.stdout + result.stderr;
-  if (result.status === 0 && (expect?.test(output) ?? true)) return { milliseconds, output, stdout: result.stdout };
+  if (result.status === 0 && (expect?.test(output) ?? true))
+    return { milliseconds, output, stdout: result.stdout };
   throw new Error(`${program} ${args.join(' ')} failed in ${cwd}:\n${output.slice(-3000)}`);
 }
 
