@@ -32,6 +32,21 @@ function editNxJson(repo, edit) {
 }
 
 describe.concurrent('beside other projects', () => {
+  test('a plan warns of the inputs that no commit holds', async () => {
+    const build = {
+      command: 'true',
+      inputs: ['default', { env: 'API_URL' }, { runtime: 'node -v' }],
+    };
+    const repo = Monorepo.create(
+      { nxProjects: ['web'] },
+      { 'web/project.json': json({ name: 'web', targets: { build } }) },
+    );
+    const { stderr } = await succeeds(repo.orb('plan web'));
+    expect(stderr).toContain(
+      'web depends on $API_URL, the output of `node -v`, which no commit holds',
+    );
+  });
+
   test('a crate inside a project leaves it its files and its name, and both are released', async () => {
     const build = {
       command: 'cat desk/shell/src/main.rs',

@@ -33,6 +33,8 @@ export interface NxComponent extends ComponentBase {
   readonly kind: 'nx';
   /** Its `build` target's outputs, relative to the workspace root; `undefined` with no target. */
   readonly outputs: readonly string[] | undefined;
+  /** What Nx hashes for its build and no commit holds, such as `$API_URL`. */
+  readonly unseenInputs?: readonly string[];
   /** The Nx task that builds it; `undefined` where the project lacks the target. */
   readonly task?:
     { readonly target: string; readonly configuration: string | undefined } | undefined;

@@ -99,6 +99,11 @@ export async function loadNxComponents(
         manifestVersion: await versionIn(join(workspaceRoot, node.data.root)),
         task: outputs && { ...task, configuration: configured ? configuration : undefined },
         outputs,
+        unseenInputs: [
+          ...new Set(
+            sources.flatMap(({ selections }) => selections.flatMap(({ unseen }) => unseen)),
+          ),
+        ],
         rules: withGlobs(name, nxRules(workspace, sources), query.globsFor(name)),
       };
     }),

@@ -23,6 +23,8 @@ export interface Selection {
   readonly json: readonly JsonFields[];
   /** Named under `externalDependencies`. */
   readonly packages: readonly string[];
+  /** Its `env` and `runtime` inputs, which are in no commit. */
+  readonly unseen: readonly string[];
 }
 
 export function namedInputsOf(
@@ -80,7 +82,7 @@ class Fileset {
   }
 }
 
-/** `definitions` are about this project alone. `env` and `runtime` are in no commit, and are left out. */
+/** `definitions` are about this project alone. */
 export function select(
   node: ProjectGraphProjectNode,
   named: NamedInputs,
@@ -89,6 +91,7 @@ export function select(
   const [own, shared] = [new Fileset(true), new Fileset(false)];
   const json: JsonFields[] = [];
   const packages: string[] = [];
+  const unseen: string[] = [];
   const inWorkspace = (glob: string): string =>
     posix.normalize(
       glob
@@ -112,7 +115,17 @@ export function select(
       json.push({ path: inWorkspace(definition.json), fields, excludeFields });
     } else if ('externalDependencies' in definition) {
       packages.push(...definition.externalDependencies.map((name) => name.replace(/^npm:/, '')));
+    } else if ('env' in definition) {
+      unseen.push(`$${definition.env}`);
+    } else if ('runtime' in definition) {
+      unseen.push(`the output of \`${definition.runtime}\``);
     }
   }
-  return { own: (path) => own.has(path), shared: (path) => shared.has(path), json, packages };
+  return {
+    own: (path) => own.has(path),
+    shared: (path) => shared.has(path),
+    json,
+    packages,
+    unseen,
+  };
 }

@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import {
   type CargoComponent,
   type Component,
+  type NxComponent,
   ReleaseError,
   globMatcher,
   joinPath,
@@ -104,6 +105,13 @@ async function crateWarnings(
   return warnings;
 }
 
+function unseenInputs({ name, unseenInputs: unseen = [] }: NxComponent): string[] {
+  if (unseen.length === 0) return [];
+  return [
+    `The build of ${name} depends on ${oneLine(unseen.join(', '))}, which no commit holds, so a change there releases nothing. Use --force after one.`,
+  ];
+}
+
 /** Options apply from the working tree, but the next plan compares those that were committed. */
 async function uncommittedOptions(site: Site, due: readonly DueComponent[]): Promise<string[]> {
   const { repository, trees, options } = site;
@@ -149,7 +157,7 @@ export async function releaseWarnings(site: Site, due: readonly DueComponent[]):
     uncommittedOptions(site, due),
     ...due.flatMap(({ component, version, first }) => [
       staleVersion({ component, version, first }),
-      component.kind === 'cargo' ? crateWarnings(site, component, first) : [],
+      component.kind === 'cargo' ? crateWarnings(site, component, first) : unseenInputs(component),
     ]),
   ]);
   return found.flat();
