@@ -42,7 +42,7 @@ const boundaries = (allow) => [
 ];
 
 export default defineConfig(
-  { ignores: ['dist', '.nx', 'coverage'] },
+  { ignores: ['dist', '.nx', 'coverage', 'packages/api/api.d.cts'] },
   js.configs.recommended,
   ts.configs.strict,
   prettier,

@@ -32,6 +32,29 @@ function editNxJson(repo, edit) {
 }
 
 describe.concurrent('beside other projects', () => {
+  test('a project is built again from its tag, with the configuration that it had', async () => {
+    const write = (mode) => `mkdir -p out && echo ${mode} | cat - web/page.html > out/page.html`;
+    const build = {
+      executor: 'nx:run-commands',
+      outputs: ['{workspaceRoot}/out'],
+      options: { command: write('plain') },
+      configurations: { production: { command: write('production') } },
+    };
+    const repo = Monorepo.create(
+      { nxProjects: ['web'] },
+      {
+        '.gitignore': 'node_modules\n.nx\nout\n',
+        'web/project.json': json({ name: 'web', targets: { build } }),
+        'web/page.html': 'first',
+      },
+    );
+    await succeeds(repo.orb('release web --configuration=production'));
+    repo.land('feat: later', { 'web/page.html': 'second' });
+    expect((await succeeds(repo.orb('verify web/v0.0.1+KK --rebuild'))).stdout).toContain(
+      'Built again',
+    );
+  });
+
   test('a plan warns of the inputs that no commit holds', async () => {
     const build = {
       command: 'true',

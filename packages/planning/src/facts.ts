@@ -1,5 +1,5 @@
 import type { Component, ComponentFacts, PlanRequest, Reason } from '@orb/core';
-import type { PlacedRef, ReleaseHistory, Workspace } from '@orb/workspace';
+import type { PlacedRef, ReleaseHistory, Clone, Workspace } from '@orb/workspace';
 import { standingReader } from './history/standing';
 import { rulesSince } from './watched-inputs';
 
@@ -11,13 +11,13 @@ export interface Facts extends ComponentFacts {
 }
 
 async function changesSince(
-  workspace: Workspace,
+  clone: Clone,
   component: Component,
   baseline: PlacedRef | undefined,
 ): Promise<Reason[]> {
-  const { trees, repository } = workspace;
+  const { trees, repository } = clone;
   if (!baseline || baseline.commit === repository.head) return [];
-  const rules = await rulesSince(workspace, component, baseline);
+  const rules = await rulesSince(clone, component, baseline);
   const changes = await rules.compare(trees.at(baseline.commit), trees.at(repository.head));
   if (baseline.component === component.name) return changes;
   return changes.map((change) =>

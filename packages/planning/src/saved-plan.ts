@@ -14,6 +14,7 @@ import {
 import { readDocument } from '@orb/disk';
 import { localRefs } from '@orb/git';
 import {
+  type Clone,
   type Workspace,
   readLocalHistory,
   readTagMessage,
@@ -41,7 +42,7 @@ export function asStale(error: unknown): unknown {
 
 /** A saved plan for HEAD, narrowed to the named components if there are any. */
 export function readSavedPlan(
-  workspace: Workspace,
+  workspace: Pick<Workspace, 'cwd' | 'repository'>,
   path: string,
   input: PlanFlags & { readonly components: readonly string[] },
 ): SavedPlan {
@@ -85,13 +86,13 @@ export function readSavedPlan(
 
 /** Spares a build whose version this clone knows to be taken. The release itself asks the remote. */
 export async function requireVersionsFree(
-  workspace: Workspace,
+  clone: Clone,
   plan: SavedPlan,
   fetch: boolean | undefined,
 ): Promise<void> {
-  if (fetch) await syncWithRemote(workspace);
+  if (fetch) await syncWithRemote(clone);
   const planned = new Map(plan.releases.map(({ tag }) => [versionKey(requireTag(tag)), tag]));
-  for (const tag of releaseTags(await localRefs(workspace.repository.root))) {
+  for (const tag of releaseTags(await localRefs(clone.repository.root))) {
     const ours = planned.get(versionKey(tag));
     if (ours !== undefined && (ours !== tag.name || tag.commit !== plan.commit))
       throw stalePlan(`someone else has since released ${tag.name}`);

@@ -5,7 +5,13 @@ import { receiptedHashes } from '@orb/build';
 import { type Checksum, checksumLine, hasCode } from '@orb/core';
 import { localRefs } from '@orb/git';
 import type { PublishReport, ReleaseReport } from '@orb/release';
-import { type Workspace, openDestinations, readTagMessage, releaseTags } from '@orb/workspace';
+import {
+  type Clone,
+  type Workspace,
+  openDestinations,
+  readTagMessage,
+  releaseTags,
+} from '@orb/workspace';
 import { writeStepOutputs } from './step-outputs';
 
 /** `checksums` is the path of a file for the attestation action, or empty. */
@@ -39,12 +45,12 @@ async function withReceipts(
 }
 
 /** What the tags of this commit pin, for the components that a run found already released. */
-async function releasedBefore(workspace: Workspace, report: ReleaseReport): Promise<Checksum[]> {
+async function releasedBefore(clone: Clone, report: ReleaseReport): Promise<Checksum[]> {
   const skipped = new Set(report.skipped.map(({ component }) => component));
-  const tags = releaseTags(await localRefs(workspace.repository.root)).filter(
+  const tags = releaseTags(await localRefs(clone.repository.root)).filter(
     ({ component, commit }) => commit === report.commit && skipped.has(component),
   );
-  const messages = await Promise.all(tags.map((tag) => readTagMessage(workspace, tag)));
+  const messages = await Promise.all(tags.map((tag) => readTagMessage(clone, tag)));
   return messages.flatMap((message) => message?.files ?? []);
 }
 

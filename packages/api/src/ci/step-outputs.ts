@@ -1,5 +1,5 @@
 import { appendFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Component } from '@orb/core';
 import type { Workspace } from '@orb/workspace';
 

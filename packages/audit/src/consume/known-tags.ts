@@ -2,6 +2,7 @@ import { type PlacedTag, comparePlaced } from '@orb/core';
 import type { Ref } from '@orb/git';
 import {
   type ReleaseHistory,
+  type Clone,
   type Workspace,
   componentOptions,
   findComponent,
@@ -11,11 +12,11 @@ import {
 
 /** This clone's history, with any doubt about it passed on to the user. */
 export async function knownHistory(
-  workspace: Workspace,
+  clone: Clone,
   fetch: boolean | undefined,
 ): Promise<ReleaseHistory> {
-  const { history, warnings } = await readLocalHistory(workspace, fetch);
-  for (const warning of warnings) workspace.reporter.warn(warning);
+  const { history, warnings } = await readLocalHistory(clone, fetch);
+  for (const warning of warnings) clone.reporter.warn(warning);
   return history;
 }
 

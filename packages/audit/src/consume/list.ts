@@ -1,7 +1,13 @@
 import { TAG_REFS, channelOf, comparePlaced, formatVersion, isStable } from '@orb/core';
 import { type Signature, listCommits, refsContaining, resolveCommit } from '@orb/git';
 import { parseOrbRelease } from '@orb/planning';
-import { type TagRef, type Workspace, readObjectText, yankReason } from '@orb/workspace';
+import {
+  type TagRef,
+  type Clone,
+  type Workspace,
+  readObjectText,
+  yankReason,
+} from '@orb/workspace';
 import { signatureOf } from '../inspect/verify';
 import { knownHistory, knownTags } from './known-tags';
 
@@ -35,10 +41,10 @@ export interface ListReport {
 }
 
 async function filtersOf(
-  workspace: Workspace,
+  clone: Clone,
   input: ListArguments,
 ): Promise<((tag: TagRef) => boolean)[]> {
-  const { root } = workspace.repository;
+  const { root } = clone.repository;
   const commitOf = (revision: string | true): Promise<string> =>
     resolveCommit(root, revision === true ? 'HEAD' : revision);
   const { orbRelease, prerelease, contains, merged, pointsAt } = input;
@@ -67,8 +73,8 @@ async function filtersOf(
   return filters;
 }
 
-export async function releaseDate(workspace: Workspace, tag: TagRef): Promise<string> {
-  return new Date((await readObjectText(workspace, tag.id)).time * 1000)
+export async function releaseDate(clone: Clone, tag: TagRef): Promise<string> {
+  return new Date((await readObjectText(clone, tag.id)).time * 1000)
     .toISOString()
     .replace('.000', '');
 }

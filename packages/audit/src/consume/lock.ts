@@ -14,6 +14,7 @@ import {
 import {
   type Synced,
   type TagRef,
+  type Clone,
   type Workspace,
   openDestinations,
   releaseTags,
@@ -25,12 +26,12 @@ import type { LockFile, LockedRelease } from './lock-file';
 import { lockRelease } from './lock-release';
 
 /** Deleted tags count too, so that deleting the newest cannot slip an older release into the bill. */
-async function everReleased(workspace: Workspace, synced: Synced): Promise<TagRef[]> {
+async function everReleased(clone: Clone, synced: Synced): Promise<TagRef[]> {
   const { official } = synced;
   const tags = releaseTags(official);
   const ids = new Set(tags.map(({ id }) => id));
   for (const claim of releaseTags(official, CLAIM_REFS).filter(({ id }) => !ids.has(id))) {
-    const name = await claimedName(workspace, synced, claim);
+    const name = await claimedName(clone, synced, claim);
     if (!official.has(TAG_REFS + name)) tags.push({ ...claim, ...parseTag(name) });
   }
   return tags;

@@ -2,8 +2,8 @@ import { ReleaseError, TAG_REFS, type TagMessage, hasCode, parseTag, plural } fr
 import type { Refs } from '@orb/git';
 import type { OpenDestination } from '@orb/publish';
 import {
+  type Clone,
   type TagRef,
-  type Workspace,
   isMeantFor,
   readTagMessage,
   syncWithRemote,
@@ -47,35 +47,35 @@ interface Inspected {
 }
 
 /** A tag with its message, and what is wrong with that. */
-async function readRelease(workspace: Workspace, official: Refs, tag: TagRef): Promise<Release> {
+async function readRelease(clone: Clone, official: Refs, tag: TagRef): Promise<Release> {
   try {
-    const message = await readTagMessage(workspace, tag);
+    const message = await readTagMessage(clone, tag);
     const previous = message?.previousTag;
     const isGone = previous && !official.has(TAG_REFS + previous);
     const evidence = `${tag.name} names it as the release before`;
-    return { tag, message, findings: isGone ? [deleted(workspace, previous, evidence)] : [] };
+    return { tag, message, findings: isGone ? [deleted(clone, previous, evidence)] : [] };
   } catch (error) {
     if (!(error instanceof ReleaseError && hasCode(error, 'invalid-tag-message', 'unknown-format')))
       throw error;
     const finding = errorFinding('unreadable-tag', tag.name, error.message, error.remedy);
-    return { tag, message: undefined, findings: [unlessYanked(workspace, finding)] };
+    return { tag, message: undefined, findings: [unlessYanked(clone, finding)] };
   }
 }
 
 async function openShelves(
-  workspace: Workspace,
+  clone: Clone,
   { destinations, components, deep }: Subject,
   releases: readonly Release[],
 ): Promise<Shelf[]> {
   const shelves: Shelf[] = [];
   for (const destination of destinations) {
     const { label, store } = destination;
-    if (!isOutOfReach(workspace, destination)) {
+    if (!isOutOfReach(clone, destination)) {
       const shelf = new Shelf(destination, await store.publishedTags(components), deep);
       await shelf.lookUp(releases.map(({ tag }) => tag.name));
       shelves.push(shelf);
     } else if (releases.some(({ message }) => deep || isMeantFor(message, destination))) {
-      workspace.reporter.warn(
+      clone.reporter.warn(
         `${label} does not exist in this clone, so no release was looked for there.`,
       );
     }
@@ -84,26 +84,26 @@ async function openShelves(
 }
 
 /** Releases that a destination holds, and whose tag is gone. */
-async function orphans(workspace: Workspace, official: Refs, shelf: Shelf): Promise<Finding[]> {
+async function orphans(clone: Clone, official: Refs, shelf: Shelf): Promise<Finding[]> {
   const { store, label } = shelf.destination;
   const untagged = (refs: Refs): string[] =>
     shelf.listed.filter((name) => parseTag(name) && !refs.has(TAG_REFS + name));
   if (untagged(official).length === 0) return [];
   const findings: Finding[] = [];
   // The list is newer than the tags, and may show a release that was made meanwhile.
-  for (const name of untagged((await syncWithRemote(workspace)).official)) {
+  for (const name of untagged((await syncWithRemote(clone)).official)) {
     const isRead = store.auditShare === undefined || findings.length < ORPHANS_READ;
     const release = isRead && (await store.published(name));
     if (isRead && !release) continue;
     const record = release ? (await readStoredRecord(release)).record : undefined;
-    findings.push(deleted(workspace, name, `${label} holds its release`, record?.commit));
+    findings.push(deleted(clone, name, `${label} holds its release`, record?.commit));
   }
   return findings;
 }
 
 /** Adds to a release's findings. Resolves to whether its files were read and found sound. */
 async function inspect(
-  workspace: Workspace,
+  clone: Clone,
   shelves: readonly Shelf[],
   { tag, message, findings }: Release,
   deep: boolean,
@@ -116,35 +116,30 @@ async function inspect(
     const release = await destination.store.published(tag.name);
     if (release) {
       holding.push(destination);
-      findings.push(...(await checkRelease(workspace, release, tag, deep ? undefined : message)));
-    } else if (isOwed) findings.push(unpublished(workspace, tag, destination.label));
+      findings.push(...(await checkRelease(clone, release, tag, deep ? undefined : message)));
+    } else if (isOwed) findings.push(unpublished(clone, tag, destination.label));
   }
   if (!deep || holding.length === 0) return false;
-  const { problems } = await verifyTag(workspace, holding, tag, message);
+  const { problems } = await verifyTag(clone, holding, tag, message);
   // A problem with the signature does not name its release.
   const named = problems.map((text) => (text.includes(tag.name) ? text : `${tag.name}: ${text}`));
-  findings.push(...damaged(workspace, tag, named));
+  findings.push(...damaged(clone, tag, named));
   return problems.length === 0;
 }
 
 /** Holds the tags against what the destinations hold. */
-export async function publishedReleases(
-  workspace: Workspace,
-  subject: Subject,
-): Promise<Inspected> {
+export async function publishedReleases(clone: Clone, subject: Subject): Promise<Inspected> {
   const { official, newestFirst, deep } = subject;
-  const releases = await Promise.all(
-    newestFirst.map((tag) => readRelease(workspace, official, tag)),
-  );
+  const releases = await Promise.all(newestFirst.map((tag) => readRelease(clone, official, tag)));
   const queue = inTurn(releases, Date.now());
-  const shelves = await openShelves(workspace, subject, queue);
+  const shelves = await openShelves(clone, subject, queue);
   const ofShelves: Finding[][] = [];
-  for (const shelf of shelves) ofShelves.push(await orphans(workspace, official, shelf));
+  for (const shelf of shelves) ofShelves.push(await orphans(clone, official, shelf));
 
   let verified = 0;
   for (const [done, release] of queue.entries()) {
     try {
-      if (await inspect(workspace, shelves, release, deep)) verified++;
+      if (await inspect(clone, shelves, release, deep)) verified++;
     } catch (error) {
       // What was found so far is worth having.
       if (!(error instanceof ReleaseError && error.code.endsWith('-rate-limit'))) throw error;

@@ -3,6 +3,7 @@ import { type Signature, checkSignature } from '@orb/git';
 import type { OpenDestination } from '@orb/publish';
 import {
   type TagRef,
+  type Clone,
   type Workspace,
   findOfficialTag,
   isMeantFor,
@@ -33,9 +34,9 @@ export interface VerifyReport {
   readonly warnings: readonly string[];
 }
 
-export async function signatureOf(workspace: Workspace, tag: TagRef): Promise<Signature | null> {
-  if (tag.id === tag.commit || !(await readObjectText(workspace, tag.id)).signed) return null;
-  return checkSignature(workspace.repository.root, workspace.gitConfig, tag.id);
+export async function signatureOf(clone: Clone, tag: TagRef): Promise<Signature | null> {
+  if (tag.id === tag.commit || !(await readObjectText(clone, tag.id)).signed) return null;
+  return checkSignature(clone.repository.root, clone.gitConfig, tag.id);
 }
 
 const SIGNATURE_DOUBTS = {
@@ -50,7 +51,7 @@ interface Demands extends Pick<VerifyReport, 'rebuilt'> {
 
 /** Checks a tag's files at every destination that has them, and its signature. */
 export async function verifyTag(
-  workspace: Workspace,
+  clone: Clone,
   destinations: readonly OpenDestination[],
   tag: TagRef,
   message: TagMessage | undefined,
@@ -62,7 +63,7 @@ export async function verifyTag(
   for (const destination of destinations) {
     const release = await destination.store.published(tag.name);
     if (!release) {
-      const isOwed = isMeantFor(message, destination) && !isOutOfReach(workspace, destination);
+      const isOwed = isMeantFor(message, destination) && !isOutOfReach(clone, destination);
       (isOwed ? problems : warnings).push(`${destination.label} does not hold this release.`);
       continue;
     }
@@ -86,14 +87,14 @@ export async function verifyTag(
     problems.push('No destination holds its files, so nothing was proved.');
   problems.push(...(rebuilt?.differences ?? []));
 
-  const signature = await signatureOf(workspace, tag);
+  const signature = await signatureOf(clone, tag);
   if (signature && signature.status !== 'trusted') {
     (requireSignature || signature.status === 'bad' ? problems : warnings).push(
       SIGNATURE_DOUBTS[signature.status],
     );
   }
   if (!signature && requireSignature) problems.push('The tag is not signed.');
-  const yanked = yankReason(workspace, tag.name);
+  const yanked = yankReason(clone, tag.name);
   if (yanked !== null) warnings.push(`This release is yanked: ${yanked}`);
   const ok = problems.length === 0;
   return {

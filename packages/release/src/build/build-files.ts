@@ -19,7 +19,7 @@ import {
   toFailure,
 } from '@orb/core';
 import { withStaging, writeDocument } from '@orb/disk';
-import { type Workspace, readCatalog, releaseWarnings } from '@orb/workspace';
+import { type Clone, type Workspace, readCatalog, releaseWarnings } from '@orb/workspace';
 import { builtArtifacts, checkBuildOf } from './built-artifacts';
 import { type BuildArguments, type PlannedBuild, keepsReceipts, planBuilds } from './plan-builds';
 
@@ -41,7 +41,7 @@ export interface BuildReport {
 
 /** Says where `--artifacts` would not take from a shared folder exactly what a build put there. */
 async function warnOfStrangers(
-  workspace: Workspace,
+  clone: Clone,
   catalog: Catalog,
   built: BuiltComponent,
   alone: boolean,
@@ -52,11 +52,11 @@ async function warnOfStrangers(
     const path = join(folder, entry.name);
     const named = ownerByName(catalog, entry.name) === component;
     if (named && entry.isFile() && !written.has(entry.name) && !entry.name.endsWith('.sha256')) {
-      workspace.reporter.warn(
+      clone.reporter.warn(
         `${path} is not from this build, but --artifacts would release it with ${component}.`,
       );
     } else if (!named && written.has(entry.name) && !alone) {
-      workspace.reporter.warn(
+      clone.reporter.warn(
         `${path} is not named after ${component}, so --artifacts would leave it out. Without --out, each component gets a folder.`,
       );
     }
@@ -65,7 +65,7 @@ async function warnOfStrangers(
 
 /** Puts a build's files and its receipt in place. `earlier` are the builds before it. */
 async function deliver(
-  workspace: Workspace,
+  clone: Clone,
   input: BuildArguments,
   { order, built }: { order: PlannedBuild; built: Built },
   earlier: readonly BuiltComponent[],
@@ -86,7 +86,7 @@ async function deliver(
     formatVersion: 1,
     component: component.name,
     version,
-    commit: order.source === 'commit' ? workspace.repository.head : null,
+    commit: order.source === 'commit' ? clone.repository.head : null,
     optimised,
     files,
     // Receipts without facts leave those of the last release in force.
@@ -94,7 +94,7 @@ async function deliver(
   };
   // The receipt goes first, so that a copy that is cut short is found out.
   if (keepsReceipts(input)) writeDocument(join(folder, RECEIPT_FILE), receipt);
-  else keepReceipt(workspace.stateDirectory, folder, receipt);
+  else keepReceipt(clone.stateDirectory, folder, receipt);
   for (const { name, path } of artifacts) {
     // Copying onto a link would write through it, and onto a running program would fail.
     await rm(join(folder, name), { force: true });

@@ -2,7 +2,9 @@ import { type BuildCheck, type Built, buildComponent, checkBuild } from '@orb/bu
 import { type Component, ReleaseError } from '@orb/core';
 import { hashFiles } from '@orb/disk';
 import { resolveCommit } from '@orb/git';
-import type { Workspace } from '@orb/workspace';
+import type { Clone, Workspace } from '@orb/workspace';
+
+type BuildSite = Clone & Pick<Workspace, 'env' | 'root'>;
 
 export interface BuildOrder {
   readonly version: string;
@@ -13,7 +15,7 @@ export interface BuildOrder {
 }
 
 /** Cargo builds from a copy of the commit, but a command or an Nx target reads the checkout. */
-async function requireSameHead({ repository }: Workspace, { name }: Component): Promise<void> {
+async function requireSameHead({ repository }: Clone, { name }: Component): Promise<void> {
   const now = await resolveCommit(repository.root, 'HEAD');
   if (now === repository.head) return;
   throw new ReleaseError(
@@ -23,7 +25,7 @@ async function requireSameHead({ repository }: Workspace, { name }: Component): 
   );
 }
 
-function requestOf(workspace: Workspace, component: Component, order: BuildOrder): BuildCheck {
+function requestOf(workspace: BuildSite, component: Component, order: BuildOrder): BuildCheck {
   const { repository, stateDirectory, env, reporter } = workspace;
   const { version, tag, source = 'commit', optimise = true, afresh } = order;
   return {
@@ -44,7 +46,7 @@ function requestOf(workspace: Workspace, component: Component, order: BuildOrder
 
 /** Refuses a build that lacks a tool, a target or a linker, without starting it. */
 export function checkBuildOf(
-  workspace: Workspace,
+  workspace: BuildSite,
   component: Component,
   order: BuildOrder,
 ): Promise<void> {
@@ -53,7 +55,7 @@ export function checkBuildOf(
 
 /** Builds HEAD into `outDirectory` and hashes the result. */
 export async function builtArtifacts(
-  workspace: Workspace,
+  workspace: BuildSite,
   component: Component,
   order: BuildOrder,
   outDirectory: string,

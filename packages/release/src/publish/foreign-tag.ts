@@ -14,6 +14,7 @@ import {
 import { rulesSince, uncommittedInputs, uncommittedReader, writeNotes } from '@orb/planning';
 import {
   type TagRef,
+  type Clone,
   type Workspace,
   findComponent,
   readHistory,
@@ -24,11 +25,7 @@ import { builtArtifacts } from '../build/built-artifacts';
 import { holdersOf } from '../steps/push-tag';
 
 /** Refuses a tag that a person pushed where this tool would not have made it. */
-export async function checkForeignTag(
-  workspace: Workspace,
-  catalog: Catalog,
-  tag: TagRef,
-): Promise<void> {
+export async function checkForeignTag(clone: Clone, catalog: Catalog, tag: TagRef): Promise<void> {
   if (findComponent(catalog, tag.component).options.release === false) {
     throw new ReleaseError(
       'not-released',
@@ -36,7 +33,7 @@ export async function checkForeignTag(
       'Remove that option to release it.',
     );
   }
-  const { official } = await syncTag(workspace, [TAG_REFS + versionKey(tag), claimRef(tag)]);
+  const { official } = await syncTag(clone, [TAG_REFS + versionKey(tag), claimRef(tag)]);
   const rival = holdersOf(official, tag).find(({ name, id }) => name !== tag.name || id !== tag.id);
   if (!rival) return;
   const holder = rival.name !== tag.name && official.has(TAG_REFS + rival.name);

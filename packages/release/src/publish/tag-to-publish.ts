@@ -37,7 +37,10 @@ export interface PublishPlan {
 }
 
 /** The tag named by --tag, or by the CI's ref, or else the component's newest at HEAD. */
-export async function tagToPublish(workspace: Workspace, choice: TagChoice): Promise<ReleaseTag> {
+export async function tagToPublish(
+  workspace: Pick<Workspace, 'env' | 'repository'>,
+  choice: TagChoice,
+): Promise<ReleaseTag> {
   const { root, head } = workspace.repository;
   const named = choice.tag ?? ciRef(workspace.env);
   const tag =

@@ -58,12 +58,7 @@ export async function rebuild(workspace: Workspace, name: string): Promise<Rebui
   const order = { version: formatVersion(tag.version), tag: tag.name, afresh: true };
   const buildIn = (there: Workspace, catalog: Catalog): Promise<Built> =>
     withStaging(workspace.stateDirectory, (folder) =>
-      builtArtifacts(
-        { ...there, configuration: builtWith.configuration },
-        findComponent(catalog, tag.component),
-        order,
-        folder,
-      ),
+      builtArtifacts(there, findComponent(catalog, tag.component), order, folder),
     );
 
   // Cargo builds from a copy of the commit. A command or an Nx target needs it checked out.
@@ -78,8 +73,10 @@ export async function rebuild(workspace: Workspace, name: string): Promise<Rebui
     (crate) => crate.name === tag.component && crate.options.build === undefined,
   )
     ? await buildIn(atTag, crates)
-    : await withCheckout(workspace, tag.commit, async (there) =>
-        buildIn(there, await readCatalog(there)),
+    : await withCheckout(
+        { ...workspace, configuration: builtWith.configuration },
+        tag.commit,
+        async (there) => buildIn(there, await readCatalog(there)),
       );
 
   const differences = checksumDifferences(message.files, artifacts).map(

@@ -2,9 +2,9 @@ import { ReleaseError, TAG_REFS, plural } from '@orb/core';
 import { checkPushAccess, isAncestor, refsUnder, taggerIdentity, writeTagObject } from '@orb/git';
 import {
   BRANCH_REFS,
+  type Clone,
   type Synced,
   type TagRef,
-  type Workspace,
   isReleaseBranch,
   releaseTags,
   remoteOf,
@@ -13,11 +13,11 @@ import { checkBuildOf } from '../build/built-artifacts';
 import { type Due, type Run, fail } from '../run';
 import { checkPushUrl } from './check-push-url';
 
-async function checkBranch(workspace: Workspace, { official }: Synced): Promise<void> {
-  const { root, head, branch } = workspace.repository;
-  const branches = workspace.options.branches.join(', ');
+async function checkBranch(clone: Clone, { official }: Synced): Promise<void> {
+  const { root, head, branch } = clone.repository;
+  const branches = clone.options.branches.join(', ');
   const otherwise = 'To try it first, add --prerelease=CHANNEL.';
-  if (branch !== undefined && !isReleaseBranch(workspace, branch)) {
+  if (branch !== undefined && !isReleaseBranch(clone, branch)) {
     throw new ReleaseError(
       'wrong-branch',
       `Stable releases come from ${branches}, and this is the branch ${branch}.`,
@@ -25,9 +25,9 @@ async function checkBranch(workspace: Workspace, { official }: Synced): Promise<
     );
   }
   for (const [name, tip] of refsUnder(official, BRANCH_REFS)) {
-    if (isReleaseBranch(workspace, name) && (await isAncestor(root, head, tip.commit))) return;
+    if (isReleaseBranch(clone, name) && (await isAncestor(root, head, tip.commit))) return;
   }
-  const remote = remoteOf(workspace);
+  const remote = remoteOf(clone);
   throw new ReleaseError(
     'unpushed-commit',
     `Commit ${head.slice(0, 8)} is not on ${remote ? `${remote}'s ` : ''}${branches}, where stable releases come from.`,
@@ -76,7 +76,7 @@ export async function buildable(run: Run, due: readonly Due[]): Promise<Due[]> {
 
 /** Refuses to plan from a tag on which this clone and the remote disagree. */
 export function checkTagsAgree(
-  workspace: Workspace,
+  clone: Clone,
   { official }: Synced,
   tags: readonly TagRef[],
   localOnly: readonly TagRef[],
@@ -86,13 +86,13 @@ export function checkTagsAgree(
     if (theirs === tag.commit) continue;
     throw new ReleaseError(
       'tag-mismatch',
-      `${tag.name} is at ${tag.commit.slice(0, 8)} here, but at ${theirs.slice(0, 8)} on ${remoteOf(workspace)}.`,
+      `${tag.name} is at ${tag.commit.slice(0, 8)} here, but at ${theirs.slice(0, 8)} on ${remoteOf(clone)}.`,
       'Run `orb-release audit` to see which is right. If the remote is, delete the local tag.',
     );
   }
   if (localOnly.length === 0) return;
-  workspace.reporter.warn(
-    `${plural(localOnly.length, 'tag')} of this clone, such as ${localOnly[0]?.name}, counted as released though ${remoteOf(workspace)} lacks them. See \`orb-release audit\`.`,
+  clone.reporter.warn(
+    `${plural(localOnly.length, 'tag')} of this clone, such as ${localOnly[0]?.name}, counted as released though ${remoteOf(clone)} lacks them. See \`orb-release audit\`.`,
   );
 }
 
