@@ -124,7 +124,7 @@ export function renderInputs(report: InputsReport | PathReport): string {
     ),
     section(
       'Files',
-      report.files.map(({ path, known = 'sources', why }) => [path, known, why]),
+      report.files.map(({ path, known = 'sources', why }) => [path || '.', known, why]),
     ),
     section(
       'External packages',
