@@ -10,12 +10,3 @@ export function pathBelow(root: string, path: string): string | undefined {
   const full = resolve(root, path);
   return isInside(root, full) ? relative(root, full) : undefined;
 }
-
-/** The folders that hold a repository's path, from the nearest to the root, which is `''`. */
-export function foldersAbove(path: string): string[] {
-  const folders: string[] = [];
-  for (let rest = path; rest !== ''; folders.push(rest)) {
-    rest = rest.slice(0, Math.max(0, rest.lastIndexOf('/')));
-  }
-  return folders;
-}

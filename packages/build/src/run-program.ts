@@ -1,5 +1,12 @@
 import { StringDecoder } from 'node:string_decoder';
-import { type Environment, ReleaseError, type Reporter, TOKEN_VARIABLES, redact } from '@orb/core';
+import {
+  type Environment,
+  ReleaseError,
+  type Reporter,
+  TOKEN_VARIABLES,
+  quoteForSh,
+  redact,
+} from '@orb/core';
 import { $, which } from 'zx/core';
 
 const KEPT_CHARACTERS = 16_000;
@@ -36,11 +43,6 @@ function lineSplitter(emit: (line: string) => void): (chunk: Buffer | string) =>
       pending = '';
     }
   };
-}
-
-/** zx's own quoting needs bash, which slim images lack. */
-export function quoteForSh(word: string): string {
-  return `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 /** Runs a program with these exact arguments. It gets no stdin, and never writes to our stdout. */

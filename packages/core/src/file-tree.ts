@@ -41,3 +41,12 @@ export async function changedPaths(
   }
   return paths.concat((await Promise.all(below)).flat());
 }
+
+/** The folders that hold a repository's path, from the nearest to the root, which is `''`. */
+export function foldersAbove(path: string): string[] {
+  const folders: string[] = [];
+  for (let rest = path; rest !== ''; folders.push(rest)) {
+    rest = rest.slice(0, Math.max(0, rest.lastIndexOf('/')));
+  }
+  return folders;
+}

@@ -20,3 +20,8 @@ export function escapeMarkdown(text: string, maxLength?: number): string {
     .replace(/[\\`*[\]|~]|^[#>+-]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu, '\\$&')
     .replace(/@(?=\w)/g, '@\u200b');
 }
+
+/** Any text as one word of a POSIX shell. */
+export function quoteForSh(text: string): string {
+  return `'${text.replaceAll("'", `'\\''`)}'`;
+}

@@ -1,5 +1,5 @@
 import type { BuildFacts } from './build-facts';
-import { type FileTree, changedPaths, joinPath } from './file-tree';
+import { type FileTree, changedPaths, foldersAbove, joinPath } from './file-tree';
 import { withFiles } from './input-globs';
 import type { InputRules, Inputs, PathVerdict } from './inputs';
 
@@ -12,10 +12,6 @@ export interface Watched extends Pick<BuildFacts, 'read' | 'listed'> {
 function entryOf(folder: string, path: string): string | undefined {
   const prefix = joinPath(folder, '');
   return path.startsWith(prefix) ? prefix + path.slice(prefix.length).split('/', 1)[0] : undefined;
-}
-
-function ancestorsOf(path: string): string[] {
-  return [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
 }
 
 /**
@@ -31,9 +27,12 @@ export function withWatched(
   if (read.length + listed.length === 0) return rules;
   const whole = new Set(read);
   const wasRead = (path: string): boolean =>
-    ['', ...ancestorsOf(path), path].some((start) => whole.has(start));
+    [path, ...foldersAbove(path)].some((start) => whole.has(start));
   // A submodule or a symlink on the way is all that a tree shows of what lies behind it.
-  const onTheWay = new Set([...listed, ...[...read, ...listed].flatMap(ancestorsOf)]);
+  const onTheWay = new Set([
+    ...listed,
+    ...[...read, ...listed].flatMap(foldersAbove).filter(Boolean),
+  ]);
 
   async function changesAListing(path: string, base: FileTree, head: FileTree): Promise<boolean> {
     for (const entry of listed.flatMap((folder) => entryOf(folder, path) ?? [])) {

@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { quoteForSh } from '@orb/core';
 
 export type Setting = readonly [key: string, value: string];
 
@@ -30,7 +31,7 @@ export async function unattendedGpg(
   const program = gpgProgram(settings);
   if (!/(^|\/)gpg2?$/.test(program)) return [];
   const script = join(folder, 'unattended-gpg');
-  const quoted = `'${program.replaceAll("'", `'\\''`)}'`;
+  const quoted = quoteForSh(program);
   await writeFile(script, `#!/bin/sh\nexec ${quoted} --batch --pinentry-mode=loopback "$@"\n`, {
     mode: 0o755,
   });

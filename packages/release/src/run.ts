@@ -51,7 +51,6 @@ export interface Due {
   readonly component: Component;
   readonly planned: PlannedRelease;
   readonly baseline: TagRef | undefined;
-  readonly base?: string | undefined;
 }
 
 export async function startRun(workspace: Workspace, input: ReleaseArguments): Promise<Run> {

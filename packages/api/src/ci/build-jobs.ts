@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Component } from '@orb/core';
+import { type Component, quoteForSh } from '@orb/core';
 import { type Workspace, cargoReaderOf, ruleOptions } from '@orb/workspace';
 import { type Buildable, type MatrixJob, buildMatrix } from './matrix';
 
@@ -32,8 +32,7 @@ export function writeJobFiles(folder: string, jobs: readonly MatrixJob[]): void 
   for (const name of readdirSync(folder)) if (JOB_FILE.test(name)) rmSync(join(folder, name));
   jobs.forEach((job, index) => {
     const lines = Object.entries<string>({ ...job }).map(
-      ([key, value]) =>
-        `JOB_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}='${value.replaceAll("'", "'\\''")}'\n`,
+      ([key, value]) => `JOB_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}=${quoteForSh(value)}\n`,
     );
     writeFileSync(join(folder, `job-${index + 1}.sh`), lines.join(''));
   });

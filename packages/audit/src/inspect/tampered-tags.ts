@@ -1,9 +1,17 @@
-import { CLAIM_REFS, TAG_REFS, claimRef, oneLine, parseTag, versionKey } from '@orb/core';
+import {
+  CLAIM_REFS,
+  TAG_REFS,
+  claimRef,
+  oneLine,
+  parseTag,
+  quoteForSh,
+  versionKey,
+} from '@orb/core';
 import { refsUnder } from '@orb/git';
 import {
+  type Clone,
   type Synced,
   type TagRef,
-  type Clone,
   readObjectText,
   releaseTags,
   remoteOf,
@@ -12,7 +20,7 @@ import { type Finding, errorFinding } from './finding';
 
 /** Names come from the remote and may hold `;` or `$(`, and the remedy is a command to paste. */
 function shellWord(word: string): string {
-  return /^[\w@/.:+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return /^[\w@/.:+-]+$/.test(word) ? word : quoteForSh(word);
 }
 
 export function restoreCommand(clone: Clone, id: string, ref: string): string {

@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type CargoComponent, type Environment, joinPath } from '@orb/core';
+import { type CargoComponent, type Environment, foldersAbove, joinPath } from '@orb/core';
 import { withStaging } from '@orb/disk';
 import type { BuildCheck, BuildRequest } from '../build-request';
 import { checkFormats } from '../formats';
-import { foldersAbove } from '../paths';
 import { commitTime, releaseVariables } from '../release-variables';
 import type { ScratchCopy } from '../scratch/check-out';
 import { type Lane, inLane } from '../scratch/lanes';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { quoteForSh } from '../run-program';
+import { quoteForSh } from '@orb/core';
 import type { ScratchCopy } from '../scratch/check-out';
 import { AccessWatch, type Accesses, rewindCommand, writePathList } from '../watch/access-times';
 import { isToolFile, withoutBystanders } from '../watch/bystanders';

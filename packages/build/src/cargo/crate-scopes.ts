@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { foldersAbove, pathBelow } from '../paths';
+import { foldersAbove } from '@orb/core';
+import { pathBelow } from '../paths';
 import type { Unit } from './cargo-messages';
 import type { CopySighting } from './copy-watch';
 import type { Scope } from './kept-crates';

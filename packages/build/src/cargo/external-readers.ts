@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { foldersAbove } from '@orb/core';
 import * as v from 'valibot';
-import { foldersAbove } from '../paths';
 import type { ScratchCopy } from '../scratch/check-out';
 import { digestOfFiles } from '../scratch/scratch-copy';
 import type { Accesses } from '../watch/access-times';

@@ -1,10 +1,9 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type CargoComponent, groupBy } from '@orb/core';
+import { type CargoComponent, foldersAbove, groupBy } from '@orb/core';
 import * as v from 'valibot';
 import type { BuildCheck } from '../build-request';
 import { digestOf } from '../digest';
-import { foldersAbove } from '../paths';
 import type { ScratchCopy } from '../scratch/check-out';
 import { digestOfFiles } from '../scratch/scratch-copy';
 import { removeCompiled } from './target-folder';

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { quoteForSh } from '../run-program';
+import { quoteForSh } from '@orb/core';
 import { cargoHome } from './cargo-config';
 import type { Toolchain } from './toolchain';
 

@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, join, posix, resolve } from 'node:path';
-import { type CargoComponent, ReleaseError, joinPath } from '@orb/core';
+import { type CargoComponent, ReleaseError, foldersAbove, joinPath } from '@orb/core';
 import type { BuildCheck } from '../build-request';
-import { foldersAbove, isInside, pathBelow } from '../paths';
+import { isInside, pathBelow } from '../paths';
 import type { ScratchCopy } from '../scratch/check-out';
 import { CargoConfig } from './cargo-config';
 import { stampLockfile } from './lockfile';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { BuildFacts, CargoComponent } from '@orb/core';
+import { type BuildFacts, type CargoComponent, foldersAbove } from '@orb/core';
 import type { BuildRequest } from '../build-request';
-import { foldersAbove, pathBelow } from '../paths';
+import { pathBelow } from '../paths';
 import { plannedInputs } from '../planned-inputs';
 import type { ScratchCopy } from '../scratch/check-out';
 import { type Accesses, unwatchedWarning } from '../watch/access-times';

@@ -1,11 +1,11 @@
 import { constants, cp, mkdir } from 'node:fs/promises';
 import { basename, delimiter, join, relative } from 'node:path';
 import { ReleaseError } from '@orb/core';
+import { withoutGlibc } from '../cargo/cargo-variants';
 import { findOutputs } from '../outputs/find-outputs';
 import { underOwnName } from '../outputs/place-artifacts';
 import { runProgram } from '../run-program';
 import type { Compiled, Format } from './format';
-import { withoutGlibc } from './package-names';
 
 /** Copies, so that a command that strips or signs them leaves the other formats' files alone. */
 async function copyBinaries({ binaries }: Compiled, folder: string): Promise<void> {

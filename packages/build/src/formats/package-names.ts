@@ -1,4 +1,5 @@
 import { type ComponentOptions, artifactStem } from '@orb/core';
+import { withoutGlibc } from '../cargo/cargo-variants';
 import { architectureOf } from './binary-names';
 
 type FormatName = NonNullable<ComponentOptions['formats']>[number];
@@ -10,11 +11,6 @@ interface Variant {
 
 export function formatNames({ formats }: ComponentOptions): FormatName[] {
   return [...new Set<FormatName>(formats ?? ['binary'])];
-}
-
-/** zigbuild takes a glibc version after the triple, as in `aarch64-unknown-linux-gnu.2.31`. */
-export function withoutGlibc(target: string): string {
-  return target.replace(/\.\d+\.\d+$/, '');
 }
 
 export function isWindows(triple: string): boolean {

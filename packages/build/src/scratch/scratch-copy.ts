@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { chmodSync, existsSync } from 'node:fs';
 import { mkdir, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { foldersAbove } from '@orb/core';
 import * as v from 'valibot';
 import { digestOf } from '../digest';
-import { foldersAbove } from '../paths';
 import { type CopyOrder, type ScratchCopy, checkOut } from './check-out';
 
 const recordSchema = v.object({

@@ -1,8 +1,8 @@
 import { type BigIntStats, lstatSync } from 'node:fs';
 import { mkdtemp, readFile, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { foldersAbove } from '../paths';
-import { quoteForSh, runProgram } from '../run-program';
+import { foldersAbove, quoteForSh } from '@orb/core';
+import { runProgram } from '../run-program';
 
 /** Paths are relative to the watched root, which is `''`. */
 export interface Accesses {

@@ -1,4 +1,4 @@
-import { foldersAbove } from '../paths';
+import { foldersAbove } from '@orb/core';
 import type { Accesses } from './access-times';
 
 /** What cargo and rustup open to learn a workspace's shape, whichever crate is built. */

@@ -1,5 +1,4 @@
-import { type BuildFacts, type Inputs, groupBy, joinPath } from '@orb/core';
-import { foldersAbove } from '../paths';
+import { type BuildFacts, type Inputs, foldersAbove, groupBy, joinPath } from '@orb/core';
 import type { Accesses } from './access-times';
 
 /** From this many files on, a folder that was read whole is recorded in their place. */

@@ -4,6 +4,7 @@ import {
   type PathVerdict,
   type Reason,
   decodeText,
+  foldersAbove,
   joinPath,
 } from '@orb/core';
 import type { AttributesFile } from './attribute-rules';
@@ -16,14 +17,8 @@ const VERDICT: PathVerdict = {
 };
 
 /** Every folder above one of `paths`, each before those in it. */
-function foldersAbove(paths: readonly string[]): string[] {
-  const folders = new Set(['']);
-  for (const path of paths) {
-    for (let end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) {
-      folders.add(path.slice(0, end));
-    }
-  }
-  return [...folders];
+function foldersAboveAll(paths: readonly string[]): string[] {
+  return [...new Set(['', ...paths.flatMap((path) => foldersAbove(path).reverse())])];
 }
 
 async function filesIn(tree: FileTree, folders: readonly string[]): Promise<AttributesFile[]> {
@@ -60,18 +55,18 @@ export function gitAttributes(
 ): ExtraInputs {
   return {
     async at(tree) {
-      const folders = foldersAbove(await roots(tree));
+      const folders = foldersAboveAll(await roots(tree));
       return new Map(folders.map((folder) => [joinPath(folder, NAME), VERDICT]));
     },
     async compare(base, head, found): Promise<Reason[]> {
       // Telling takes every input's name, and some of their bytes.
       if (found.length > 0) return [];
-      const file = await changedFile(base, head, foldersAbove(await roots(head)));
+      const file = await changedFile(base, head, foldersAboveAll(await roots(head)));
       const listing = file === undefined ? undefined : await (await rules.at(head))?.list();
       if (file === undefined || !listing) return [];
       const { differingAttribute, readAttributes } = await import('./attribute-rules');
       const paths = listing.files.filter(({ counts }) => counts === 'yes').map(({ path }) => path);
-      const folders = foldersAbove(paths);
+      const folders = foldersAboveAll(paths);
       const old = readAttributes(await filesIn(base, folders));
       const now = readAttributes(await filesIn(head, folders));
       for (const path of paths) {

@@ -1,5 +1,5 @@
 import { ReleaseError } from '@orb/core';
-import { withoutGlibc } from '../package-names';
+import { withoutGlibc } from '../../cargo/cargo-variants';
 
 /** Debian's name for each Rust target. The first match counts. */
 const ARCHITECTURES: readonly (readonly [RegExp, string])[] = [

@@ -1,3 +1,4 @@
+import { quoteForSh } from '@orb/core';
 import type { Unit } from './units';
 
 export type ScriptName = 'preinst' | 'postinst' | 'prerm' | 'postrm';
@@ -8,7 +9,7 @@ const CONFIGURING = '[ "$1" = configure ] || [ "${1#abort-}" != "$1" ]';
 const RELOAD = 'systemctl --system daemon-reload >/dev/null || true';
 
 function quoted(word: string): string {
-  return /^[\w.-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return /^[\w.-]+$/.test(word) ? word : quoteForSh(word);
 }
 
 function when(condition: string, lines: readonly string[]): string[] {

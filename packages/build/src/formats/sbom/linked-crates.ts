@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { ReleaseError } from '@orb/core';
+import { withoutGlibc } from '../../cargo/cargo-variants';
 import { lockedPackages } from '../../cargo/lockfile';
 import { runProgram } from '../../run-program';
 import type { Compiled, Sources } from '../format';
-import { withoutGlibc } from '../package-names';
 
 export interface LinkedCrate {
   readonly name: string;

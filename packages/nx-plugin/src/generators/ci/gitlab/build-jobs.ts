@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
+import { quoteForSh } from '@orb/core';
 import { ADD_TARGETS, installBuilder, installLinkers } from '../scripts';
 import { COMPILED, FILES_FOLDER, PLAN_FILE, type Setting } from '../setting';
-import { indented, lines, quoted, section, shellWord } from '../text';
+import { indented, lines, quoted, section } from '../text';
 import { dropCredentials } from './credentials';
 import { JOBS, WORK, artifacts, pathOf, script } from './parts';
 
@@ -18,7 +19,7 @@ function runnersOf({ runners }: Setting): string[] {
 /** A pipeline's jobs are fixed before the plan is made, so a new `runner` would find none. */
 export function checkRunners(setting: Setting): string {
   return `${EACH_JOB}
-  case $JOB_RUNNER in ${runnersOf(setting).map(shellWord).join(' | ')}) continue ;; esac
+  case $JOB_RUNNER in ${runnersOf(setting).map(quoteForSh).join(' | ')}) continue ;; esac
   echo "No job builds on the runner $JOB_RUNNER. Run: nx g nx-orb-release:ci --overwrite" >&2
   exit 1
 done`;

@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
+import { quoteForSh } from '@orb/core';
 import { NODE } from '../pins';
 import { BY_HAND, planCommand } from '../scripts';
 import { FILES_FOLDER, PLAN_FILE, type Setting } from '../setting';
-import { lines, quoted, section, shellWord } from '../text';
+import { lines, quoted, section } from '../text';
 import { buildJobs, checkRunners } from './build-jobs';
 import { USE_TOKEN, accessFor } from './credentials';
 import { JOBS, WORK, artifacts, onlyFor, pathOf, script } from './parts';
@@ -26,7 +27,7 @@ function preamble({ remote, folder }: Setting): string {
     'checkout=$PWD',
     `mkdir -p ${WORK} && echo '*' > ${WORK}/.gitignore`,
     remote !== 'origin' && 'git remote rename origin "$ORB_REMOTE"',
-    folder && `cd ${shellWord(folder)}`,
+    folder && `cd ${quoteForSh(folder)}`,
   );
   return `# The jobs that plan, build, release and audit. ${TRIGGERS_FILE} starts them.
 # Written by \`nx g nx-orb-release:ci\`, and yours to edit.
