@@ -15,6 +15,8 @@ import {
   freshName,
   keysOf,
   ownerClient,
+  pageTags,
+  pastTags,
   relayForTest,
   requireServers,
   serve,
@@ -74,6 +76,23 @@ test('another machine finishes a release on S3 and OCI at once, without a build'
     `${S3_ENDPOINT}/${BUCKET}/${destinations[0].prefix}/${TAG}`,
     `${destinations[1].repository}/solo:v0.0.1_KK`,
   ]);
+});
+
+test('a release reads one page of tags at a time, and is finished from an attempt on a later one', async () => {
+  const relay = await relayForTest(`http://${REGISTRY}`);
+  pageTags(relay, REGISTRY, pastTags(3000));
+  const repo = Monorepo.create({
+    ...builtBy('test -z "$NO_BUILD" && date +%N > "$ORB_RELEASE_OUT/solo"'),
+    destinations: [{ type: 'oci', repository: `${relay.host}/${freshName()}` }],
+  });
+  await succeeds(repo.orb('release solo'));
+  repo.change('solo');
+  await killAt('after-push', (env) => repo.orb('release solo', env));
+  expect(relay.requests.filter(({ path }) => path.includes('last='))).toEqual([]);
+  const other = repo.freshClone();
+  const finished = await succeeds(other.orb('release solo --json', { NO_BUILD: '1' }));
+  expect(finished.json().releases).toMatchObject([{ tag: 'solo/v0.0.2+KK', status: 'finished' }]);
+  await succeeds(other.orb('verify solo/v0.0.2+KK'));
 });
 
 test('a wrong bucket or a missing right to push fails before the build', async () => {

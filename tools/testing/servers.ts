@@ -37,6 +37,29 @@ export function relayForTest(upstream: string): Promise<Relay> {
   return forTest(startRelay(upstream));
 }
 
+/**
+ * Has a relay list tags in pages, as hosted registries do and the one in the tests does not. The
+ * `others` are listed beside the tags that the registry really holds.
+ */
+export function pageTags(relay: Relay, host: string, others: readonly string[]): void {
+  relay.rule = async ({ path }) => {
+    const { pathname, searchParams } = new URL(path, relay.url);
+    if (!pathname.endsWith('/tags/list')) return undefined;
+    const real = (await (await fetch(`http://${host}${pathname}`)).json()) as { tags?: string[] };
+    const [n, last] = [Number(searchParams.get('n')), searchParams.get('last') ?? ''];
+    const rest = [...(real.tags ?? []), ...others].filter((tag) => tag > last).sort();
+    const headers = rest.length > n ? { link: `<?n=${n}&last=${rest[n - 1]}>; rel="next"` } : {};
+    return { status: 200, headers, body: JSON.stringify({ tags: rest.slice(0, n) }) };
+  };
+}
+
+/** The tags that so many releases leave in a registry that does not delete. */
+export function pastTags(releases: number): string[] {
+  return Array.from({ length: releases }, (_, index) => `v0.1.${index}_KK`).flatMap(
+    (version, index) => [version, `pending-${1e12 + index}-${'0'.repeat(12)}-${version}`],
+  );
+}
+
 /** A destination that does not pause between tries. */
 export function openImpatient(
   address: DestinationAddress,

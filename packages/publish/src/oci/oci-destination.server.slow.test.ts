@@ -14,6 +14,8 @@ import {
   forTest,
   freshName,
   openImpatient,
+  pageTags,
+  pastTags,
   relayForTest,
   requireServers,
   serve,
@@ -93,6 +95,43 @@ describe('a registry that does not delete', () => {
       counts.push(relay.requests.splice(0).length);
     }
     expect(new Set(counts.slice(4)).size).toBe(1);
+  });
+});
+
+describe('a registry with more tags than fit on a page', () => {
+  async function crowded(others) {
+    const found = await place();
+    pageTags(found.relay, REGISTRY, others);
+    return found;
+  }
+
+  it('is asked as often after 20,000 releases as after 10', async () => {
+    const counts = [];
+    for (const releases of [10, 20_000]) {
+      const { open, relay } = await crowded(pastTags(releases));
+      const store = await open();
+      expect(await store.prepared(COMPONENTS)).toEqual([]);
+      await publish(store);
+      counts.push(relay.requests.length);
+    }
+    expect(counts[1]).toBe(counts[0]);
+  });
+
+  it('lists an attempt on the first page if it deletes those of past releases', async () => {
+    const { open } = await crowded(pastTags(3000).filter((tag) => tag.startsWith('v')));
+    await (await open()).prepare(await sampleRelease());
+    expect(await (await open()).prepared(COMPONENTS)).toMatchObject([{ tag: TAG }]);
+  });
+
+  it('is searched to the end for the attempts at one tag', async () => {
+    const store = await (await crowded(pastTags(3000))).open();
+    const content = await sampleRelease();
+    await store.prepare(content);
+    await store.prepare(await sampleRelease(undefined, 'orb-ui/v0.0.5+KK'));
+    expect(await store.prepared(COMPONENTS)).toEqual([]);
+    const records = [];
+    for await (const attempt of store.search(TAG)) records.push(await attempt.record());
+    expect(records).toEqual([content.record]);
   });
 });
 

@@ -12,16 +12,16 @@ import { sideBySide } from '../network/side-by-side';
 import { newAttemptId, withRecords } from '../server-attempt';
 import { splitRepository } from './address';
 import { publishedIn } from './layer-files';
-import { checkTagLength, componentPath, releaseTagOf } from './names';
-import { OciAttempt, parseAttemptTag } from './oci-attempt';
+import { checkTagLength, componentPath, registryTag, releaseTagOf } from './names';
+import { type AttemptName, OciAttempt, parseAttemptTag } from './oci-attempt';
 import { Registry } from './registry';
 import { Repository } from './repository';
 
 /**
- * How many attempts at published versions one run looks at, newest first. Where the registry cannot
- * delete, each past release has left such a tag.
+ * How many attempts one run looks at, newest first, whose version is published or may be on a later
+ * page. Where the registry cannot delete, each past release has left such a tag.
  */
-const SETTLED_LOOKED_AT = 4;
+const DOUBTFUL_LOOKED_AT = 4;
 
 /** Releases as artifacts, `<repository>/<component>:v<version>`, with a layer for each file. */
 export class OciDestination implements Destination {
@@ -52,21 +52,26 @@ export class OciDestination implements Destination {
     return new OciAttempt(this.repositoryOf(component), tag, name, this.reporter).fill(content);
   }
 
+  /** Reads one page of tags. Where they are sorted, `pending-` comes before every version. */
   async prepared(components: readonly string[]): Promise<PreparedRelease[]> {
     const attempts: OciAttempt[] = [];
     await sideBySide(components, async (component) => {
-      const repository = this.repositoryOf(component);
-      const tags = new Set(await repository.tags());
-      const names = [...tags].sort().flatMap(parseAttemptTag);
-      const settled = names.filter(({ version }) => tags.has(version));
-      const open = names.filter(({ version }) => !tags.has(version));
-      for (const name of [...settled.slice(-SETTLED_LOOKED_AT), ...open]) {
-        const tag = releaseTagOf(component, name.version);
-        const attempt = tag && new OciAttempt(repository, tag, name, this.reporter);
-        if (attempt && (await attempt.exists())) attempts.push(attempt);
-      }
+      const { tags, next } = await this.repositoryOf(component).tagPage();
+      const names = tags.sort().flatMap(parseAttemptTag);
+      const listed = new Set(tags);
+      const isOpen = ({ version }: AttemptName): boolean => !next && !listed.has(version);
+      const doubtful = names.filter((name) => !isOpen(name)).slice(-DOUBTFUL_LOOKED_AT);
+      attempts.push(...(await this.existing(component, [...doubtful, ...names.filter(isOpen)])));
     });
     return withRecords(attempts);
+  }
+
+  async *search(tag: string): AsyncGenerator<PreparedRelease> {
+    const { component } = requireTag(tag);
+    const names = (await this.repositoryOf(component).tags())
+      .flatMap(parseAttemptTag)
+      .filter(({ version }) => version === registryTag(tag));
+    yield* await withRecords(await this.existing(component, names));
   }
 
   async published(tag: string): Promise<PublishedRelease | undefined> {
@@ -87,6 +92,16 @@ export class OciDestination implements Destination {
     const body = await repository.openBlob(sha256);
     if (!body) throw noSuchFile(name, repository.location);
     return body;
+  }
+
+  private async existing(component: string, names: readonly AttemptName[]): Promise<OciAttempt[]> {
+    const attempts: OciAttempt[] = [];
+    for (const name of names) {
+      const tag = releaseTagOf(component, name.version);
+      const attempt = tag && new OciAttempt(this.repositoryOf(component), tag, name, this.reporter);
+      if (attempt && (await attempt.exists())) attempts.push(attempt);
+    }
+    return attempts;
   }
 
   private repositoryOf(component: string): Repository {

@@ -16,6 +16,8 @@ const ANY_MANIFEST = [
   'application/vnd.docker.distribution.manifest.list.v2+json',
 ].join(', ');
 
+const FIRST_PAGE = 'tags/list?n=1000';
+
 const tagsSchema = v.object({ tags: v.nullish(v.array(v.string()), []) });
 
 type Details = Partial<Pick<Request, 'headers' | 'body' | 'tolerate'>>;
@@ -34,16 +36,24 @@ export class Repository {
   async tags(): Promise<string[]> {
     const tags: string[] = [];
     const seen = new Set<string>();
-    for (let url = this.url('tags/list?n=1000'); seen.size < seen.add(url.href).size;) {
-      const [reply, body] = await this.ask('GET', url, { tolerate: [404] });
-      if (reply.status === 404) break;
-      const page = parseJson(tagsSchema, body);
-      if (!page) throw badReply(`${this.location} did not answer with a list of tags.`);
+    let url: URL | undefined = this.url(FIRST_PAGE);
+    while (url && !seen.has(url.href)) {
+      seen.add(url.href);
+      const page = await this.tagPage(url);
       tags.push(...page.tags);
-      const next = /<([^>]+)>\s*;\s*rel="?next/.exec(String(reply.message.headers.link))?.[1];
-      if (next) url = this.registry.transport.resolve(next, url);
+      url = page.next;
     }
     return tags;
+  }
+
+  /** The first page, unless the address of another is given. */
+  async tagPage(url = this.url(FIRST_PAGE)): Promise<{ tags: string[]; next: URL | undefined }> {
+    const [reply, body] = await this.ask('GET', url, { tolerate: [404] });
+    if (reply.status === 404) return { tags: [], next: undefined };
+    const page = parseJson(tagsSchema, body);
+    if (!page) throw badReply(`${this.location} did not answer with a list of tags.`);
+    const link = /<([^>]+)>\s*;\s*rel="?next/.exec(String(reply.message.headers.link))?.[1];
+    return { tags: page.tags, next: link ? this.registry.transport.resolve(link, url) : undefined };
   }
 
   async manifest(tag: string): Promise<(Manifest & { digest: string }) | undefined> {
