@@ -110,6 +110,32 @@ test('a wrong bucket or a missing right to push fails before the build', async (
   }
 });
 
+test.for(['PutObject', 'GetObject'])(
+  "a bucket that denies %s in one component's folder fails before the build",
+  async (right) => {
+    const [Bucket, owner] = [freshName(), ownerClient()];
+    await owner.createBucket({ Bucket });
+    const destination = s3(Bucket);
+    const repo = Monorepo.create({
+      ...builtBy('echo compiling; date +%N > "$ORB_RELEASE_OUT/solo"'),
+      destinations: [destination],
+    });
+    await succeeds(repo.orb('release solo', KEYS));
+    const [Principal, arn] = [{ AWS: ['arn:aws:iam:::user/reader'] }, `arn:aws:s3:::${Bucket}`];
+    const folder = `${arn}/${destination.prefix}/solo/*`;
+    const Statement = [
+      { Effect: 'Allow', Principal, Action: ['s3:*'], Resource: [arn, `${arn}/*`] },
+      { Effect: 'Deny', Principal, Action: [`s3:${right}`], Resource: [folder] },
+    ];
+    const Policy = JSON.stringify({ Version: '2012-10-17', Statement });
+    await owner.putBucketPolicy({ Bucket, Policy });
+    repo.change('solo');
+    const { status, output } = await repo.orb('release solo', keysOf('reader'));
+    expect([status, output]).toEqual([1, expect.stringContaining(`Allow s3:${right} `)]);
+    expect(output).not.toContain('compiling');
+  },
+);
+
 test('audit finds a moved tag in a registry, and a lock file still gives the right bytes', async () => {
   const destination = oci();
   const { repo, lock, sha256 } = await released([destination]);

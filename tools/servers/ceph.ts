@@ -2,19 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createBucket, keysOf } from './bucket';
 import { Daemons, freePorts } from './daemons';
-
-export const BUCKET = 'releases';
-
-/** The environment of a client. `reader` may do nothing until a bucket's policy allows it. */
-export function keysOf(user: 'owner' | 'reader'): Record<string, string> {
-  return {
-    AWS_ACCESS_KEY_ID: user,
-    AWS_SECRET_ACCESS_KEY: `made-up-secret-of-${user}`,
-    AWS_REGION: 'us-east-1',
-    AWS_EC2_METADATA_DISABLED: 'true',
-  };
-}
 
 export interface Ceph {
   readonly endpoint: string;
@@ -84,11 +73,7 @@ export function startCeph(): Ceph {
   daemons.start('radosgw', '-f', '-c', config);
   const endpoint = `http://${gateway}`;
   daemons.awaitAnswer(endpoint);
-  execFileSync('curl', [
-    ...['-qsSf', '--noproxy', '*', '-X', 'PUT', `${endpoint}/${BUCKET}`],
-    ...['--aws-sigv4', 'aws:amz:us-east-1:s3', '-H', 'x-amz-content-sha256: UNSIGNED-PAYLOAD'],
-    ...['--user', `owner:${keysOf('owner').AWS_SECRET_ACCESS_KEY}`],
-  ]);
+  createBucket(endpoint);
   const reclaim = (): void => run('radosgw-admin', 'gc', 'process', '--include-all');
   return { endpoint, reclaim, stop: daemons.stop };
 }

@@ -1,6 +1,7 @@
 import type { DestinationEntry } from '@orb/publish';
 import { startGitHubStandIn } from '../github-stand-in';
-import { BUCKET, keysOf, startCeph } from '../servers/ceph';
+import { BUCKET, keysOf } from '../servers/bucket';
+import { startCeph } from '../servers/ceph';
 import { startRegistry } from '../servers/registry';
 import { type Relay, startRelay } from '../servers/relay';
 import { scratchDirectory } from '../testing/scratch';

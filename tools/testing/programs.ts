@@ -18,7 +18,10 @@ export function requireThat(context: TestContext, present: boolean, reason: stri
 }
 
 export function requirePrograms(context: TestContext, ...programs: string[]): void {
-  for (const program of programs) {
-    requireThat(context, hasProgram(program), `${program} is not installed`);
+  for (const program of programs.filter((program) => !hasProgram(program))) {
+    const reason = `${program} is not installed`;
+    // An installer names the programs that it had no way to get.
+    if (process.env.ORB_TEST_WITHOUT?.split(' ').includes(program)) context.skip(reason);
+    requireThat(context, false, reason);
   }
 }

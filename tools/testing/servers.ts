@@ -2,13 +2,14 @@ import { randomBytes } from 'node:crypto';
 import { S3 } from '@aws-sdk/client-s3';
 import type { Destination, DestinationAddress, DestinationOptions } from '@orb/publish';
 import { beforeEach, onTestFinished } from 'vitest';
-import { keysOf } from '../servers/ceph';
+import { keysOf } from '../servers/bucket';
 import { type LoopbackServer, type Relay, startRelay } from '../servers/relay';
 import { requireThat } from './programs';
 import { openDestination } from './publishing';
 import { recordingReporter } from './reporter';
 
-export { BUCKET, keysOf } from '../servers/ceph';
+export { BUCKET, keysOf } from '../servers/bucket';
+export { startMinio } from '../servers/minio';
 export { startRegistry } from '../servers/registry';
 export * from '../servers/relay';
 export * from '../servers/token-server';
@@ -70,12 +71,12 @@ export function openImpatient(
 }
 
 /** The bucket's owner, past the destination. */
-export function ownerClient(): S3 {
+export function ownerClient(endpoint = S3_ENDPOINT): S3 {
   const { AWS_ACCESS_KEY_ID: accessKeyId = '', AWS_SECRET_ACCESS_KEY: secretAccessKey = '' } =
     keysOf('owner');
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   return new S3({
-    endpoint: S3_ENDPOINT,
+    endpoint,
     region: 'us-east-1',
     credentials: { accessKeyId, secretAccessKey },
     forcePathStyle: true,

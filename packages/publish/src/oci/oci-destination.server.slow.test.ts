@@ -155,6 +155,16 @@ describe('publishing', () => {
     expect(Object.keys(files)).toHaveLength(6);
   });
 
+  it('gives oras the files, under their names', async (context) => {
+    requirePrograms(context, 'oras', 'sha256sum');
+    const { open, name } = await place();
+    await publish(await open(), { 'a_1.0+KK.deb': 'package', empty: '' });
+    const [run, cwd] = [promisify(execFile), scratchDirectory()];
+    await run('oras', ['pull', '--plain-http', `${REGISTRY}/${name}/orb-ui:${VERSION}`], { cwd });
+    const { stdout } = await run('sha256sum', ['-c', 'SHA256SUMS'], { cwd });
+    expect(stdout).toBe('a_1.0+KK.deb: OK\nempty: OK\n');
+  });
+
   it.for(['Upper', '_odd_-name_', '@Scope/a.b'])('finds a repository for %s', async (component) => {
     const store = await (await place()).open();
     await publish(store, undefined, `${component}/v1.0.0-Beta.1`);

@@ -11,7 +11,7 @@ import { Meter, readChunks } from '@orb/disk';
 import { AT_ONCE, sideBySide } from '../network/side-by-side';
 import { type ReleaseFile, requireUnchanged } from '../release-files';
 import { type Bucket, md5Of } from './bucket';
-import { refusedWith } from './failures';
+import { S3Refusal, refusedWith } from './failures';
 
 const MiB = 1024 * 1024;
 const PART_BYTES = 8 * MiB;
@@ -46,6 +46,16 @@ export async function abortUpload(bucket: Bucket, upload: Upload): Promise<void>
     )
     .catch((error: unknown) => {
       if (!refusedWith(error, 400, 404)) throw error;
+    });
+}
+
+/** Sends a part of an upload that does not exist: the right is weighed, and nothing is stored. */
+export async function tryRightToWrite(bucket: Bucket, upload: Upload): Promise<void> {
+  const input = { Bucket: bucket.name, ...upload, PartNumber: 1, Body: Buffer.alloc(0) };
+  await bucket.connection
+    .send('s3:PutObject', (client) => client.send(new UploadPartCommand(input)))
+    .catch((error: unknown) => {
+      if (!(error instanceof S3Refusal)) throw error;
     });
 }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { hashStream } from '@orb/disk';
 import { COMPONENTS, destinationSuite } from '@orb/testing/destination-suite';
+import { requirePrograms } from '@orb/testing/programs';
 import { SAMPLE_TAG as TAG, failureOf, sampleRelease, storedText } from '@orb/testing/publishing';
 import { recordingReporter } from '@orb/testing/reporter';
 import {
@@ -14,8 +15,9 @@ import {
   relayForTest,
   requireServers,
   serve,
+  startMinio,
 } from '@orb/testing/servers';
-import { describe, expect, it } from 'vitest';
+import { afterAll, beforeEach, describe, expect, it } from 'vitest';
 import { Bucket } from './bucket';
 import { Connection } from './connection';
 import { copyFile } from './parts';
@@ -28,8 +30,8 @@ const xml = (status, code, more = '') => ({
   body: `<Error><Code>${code}</Code>${more}</Error>`,
 });
 
-async function place(Bucket = BUCKET) {
-  const [relay, prefix, owner] = [await relayForTest(S3_ENDPOINT), freshName(), ownerClient()];
+async function place(Bucket = BUCKET, server = S3_ENDPOINT) {
+  const [relay, prefix, owner] = [await relayForTest(server), freshName(), ownerClient(server)];
   const address = { type: 's3' as const, bucket: Bucket, prefix, endpoint: relay.url };
   const keys = async () =>
     (await owner.listObjectsV2({ Bucket, Prefix: prefix })).Contents?.map(({ Key }) => Key!) ?? [];
@@ -55,6 +57,16 @@ async function place(Bucket = BUCKET) {
 }
 
 describe('Ceph', () => destinationSuite(place));
+
+describe('MinIO', () => {
+  let minio;
+  beforeEach((context) => {
+    requirePrograms(context, 'minio');
+    minio ??= startMinio();
+  });
+  afterAll(() => minio?.stop());
+  destinationSuite(() => place(BUCKET, minio.endpoint));
+});
 
 describe('a server that ignores conditions', () =>
   destinationSuite(async () => {
@@ -279,6 +291,45 @@ describe('the access check', () => {
     const bucket = await bucketAllowing(RIGHTS.filter((other) => other !== right));
     const { code, remedy } = await failureOf(check(bucket, keysOf('reader')));
     expect([code, remedy]).toEqual(['s3-denied', expect.stringContaining(`s3:${right} `)]);
+  });
+
+  async function bucketDenyingForOrbUi(right) {
+    const bucket = await bucketAllowing(RIGHTS);
+    const [{ bucket: Bucket, prefix }, owner] = [bucket.address, ownerClient()];
+    const policy = JSON.parse((await owner.getBucketPolicy({ Bucket })).Policy);
+    policy.Statement.push({
+      ...policy.Statement[0],
+      Effect: 'Deny',
+      Action: [`s3:${right}`],
+      Resource: [`arn:aws:s3:::${Bucket}/${prefix}/orb-ui/*`],
+    });
+    await owner.putBucketPolicy({ Bucket, Policy: JSON.stringify(policy) });
+    return bucket;
+  }
+
+  it.for(['PutObject', 'AbortMultipartUpload'])(
+    "names %s and the folder when it is lacking only for one component's releases",
+    async (right) => {
+      const bucket = await bucketDenyingForOrbUi(right);
+      const store = await bucket.open(undefined, { env: keysOf('reader') });
+      await store.checkAccess(['other']);
+      const { code, message } = await failureOf(store.checkAccess(['other', 'orb-ui']));
+      expect(code).toBe('s3-denied');
+      expect(message).toMatch(new RegExp(`s3:${right} .*${bucket.address.prefix}/orb-ui/`, 's'));
+      expect([await bucket.keys(), await bucket.uploads()]).toEqual([[], []]);
+    },
+  );
+
+  // Ceph says that an object is absent before it weighs the right to read it.
+  it('cannot tell that a first release may not be read, which is then left whole', async () => {
+    const { open, keys, address } = await bucketDenyingForOrbUi('GetObject');
+    const store = await open(undefined, { env: keysOf('reader') });
+    await store.checkAccess(['orb-ui']);
+    const attempt = await store.prepare(await sampleRelease());
+    expect((await failureOf(attempt.publish())).remedy).toContain('s3:GetObject');
+    const names = ['SHA256SUMS', 'orb-ui', 'orb-ui.sha256', 'release.json'];
+    const published = (await keys()).filter((key) => !key.includes('/.pending/'));
+    expect(published).toEqual(names.map((name) => `${address.prefix}/${TAG}/${name}`));
   });
 
   it('names a wrong bucket, wrong keys and no keys', async () => {

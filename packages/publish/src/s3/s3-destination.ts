@@ -14,12 +14,12 @@ import type {
 } from '../destination';
 import { checkFolderName } from '../release-files';
 import { newAttemptId, withRecords } from '../server-attempt';
+import { checkRights } from './access';
 import { Bucket } from './bucket';
 import { Connection } from './connection';
 import type { S3Address } from './address';
 import { Layout, parseAttemptKey } from './layout';
-import { ObjectFiles } from './object-files';
-import { abortUpload, unfinishedUploads } from './parts';
+import { unfinishedUploads } from './parts';
 import { S3Attempt } from './s3-attempt';
 
 /** Releases as objects, `<prefix>/<tag>/<file>`, on any server that speaks S3. */
@@ -34,17 +34,8 @@ export class S3Destination implements Destination {
     this.reporter = options.reporter;
   }
 
-  /** Uses each right once. Every job takes the same key, so killed ones leave no pile behind. */
-  async checkAccess(): Promise<void> {
-    const { bucket } = this;
-    await bucket.connection.requireCredentials();
-    const trial = new ObjectFiles(bucket, `${this.layout.pending}check/`);
-    const key = trial.folder + RECORD_FILE;
-    await trial.names();
-    await unfinishedUploads(bucket, trial.folder);
-    await abortUpload(bucket, { Key: key, UploadId: 'none' });
-    await bucket.create(key, Buffer.from('{}'));
-    await trial.hasRecord().finally(() => bucket.remove(key));
+  checkAccess(components: readonly string[]): Promise<void> {
+    return checkRights(this.layout, components);
   }
 
   checkFiles(files: readonly FileRecord[]): void {
