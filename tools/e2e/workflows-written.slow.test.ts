@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { type Workflow, actionlintErrors, readWorkflow, workflowErrors } from '../actions-runner';
 import { generate } from '../testing/generators';
 import { Monorepo, nxJson } from '../testing/monorepo';
+import { requirePrograms } from '../testing/programs';
 import { type Files, scratchDirectory, writeFiles } from '../testing/scratch';
 
 const FOLDER = '.github/workflows';
@@ -43,7 +44,8 @@ test('nx g writes five workflows, and sends files to GitHub unless told otherwis
   expect(printed).toContain('No destination is GitHub');
 });
 
-test('the validator does refuse a broken workflow', async () => {
+test('the validator does refuse a broken workflow', async (context) => {
+  requirePrograms(context, 'actionlint');
   const text = readFileSync(join((await written()).root, MAIN), 'utf8');
   expect(await workflowErrors(text.replace('runs-on', 'runs_on'))).not.toEqual([]);
   expect(await workflowErrors(text.replace('needs.plan', 'nedes.plan'))).not.toEqual([]);
@@ -165,9 +167,9 @@ const SERVERS = [
 test('actionlint finds nothing, and does refuse a broken workflow', async () => {
   for (const options of [{}, { destinations: SERVERS, remote: 'upstream' }]) {
     const texts = textsIn((await written(options)).root);
-    for (const [name, text] of texts) expect(await actionlintErrors(text), name).toEqual([]);
+    for (const [name, text] of texts) expect(actionlintErrors(text), name).toEqual([]);
     const broken = texts[0]![1].replace('github.token', 'github.tokken');
-    expect(await actionlintErrors(broken)).not.toEqual([]);
+    expect(actionlintErrors(broken)).not.toEqual([]);
   }
 });
 
