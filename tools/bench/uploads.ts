@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { appendFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
@@ -90,12 +91,27 @@ function ociTasks(modules: string): [Task, Task] {
   ];
 }
 
+/** The ratio depends on which version of the stock client is first on PATH. */
+function withVersion(command: string): string {
+  const [program = ''] = command.split(' ');
+  const printed = execFileSync(program, ['--version'], { encoding: 'utf8' });
+  return `${command} ${/\d+(\.\d+)+/.exec(printed)?.[0]}`;
+}
+
 /** These need the servers of .ci/install-servers, and Debian's `awscli`. */
 export function uploadRows(modules: string): Record<string, Row> {
-  const row = (work: string, against: string, make: typeof s3Tasks): Row => {
+  const row = (work: string, client: string, make: typeof s3Tasks): Row => {
     let made: [Task, Task] | undefined;
     const tasks = (): [Task, Task] => (made ??= make(modules));
-    return { work, against, goal: 1.25, tasks, memory: () => [200, peakMemory(tasks()[0])] };
+    return {
+      work,
+      get against() {
+        return withVersion(client);
+      },
+      goal: 1.25,
+      tasks,
+      memory: () => [200, peakMemory(tasks()[0])],
+    };
   };
   return {
     s3: row('release of 1 GiB to S3', 'aws s3 cp', s3Tasks),
