@@ -40,16 +40,23 @@ export function relayForTest(upstream: string): Promise<Relay> {
 
 /**
  * Has a relay list tags in pages, as hosted registries do and the one in the tests does not. The
- * `others` are listed beside the tags that the registry really holds.
+ * `others` are listed beside the tags that the registry really holds. The specification lets a
+ * registry leave out the link to the next page.
  */
-export function pageTags(relay: Relay, host: string, others: readonly string[]): void {
+export function pageTags(
+  relay: Relay,
+  host: string,
+  others: readonly string[],
+  links = true,
+): void {
   relay.rule = async ({ path }) => {
     const { pathname, searchParams } = new URL(path, relay.url);
     if (!pathname.endsWith('/tags/list')) return undefined;
     const real = (await (await fetch(`http://${host}${pathname}`)).json()) as { tags?: string[] };
     const [n, last] = [Number(searchParams.get('n')), searchParams.get('last') ?? ''];
     const rest = [...(real.tags ?? []), ...others].filter((tag) => tag > last).sort();
-    const headers = rest.length > n ? { link: `<?n=${n}&last=${rest[n - 1]}>; rel="next"` } : {};
+    const headers =
+      links && rest.length > n ? { link: `<?n=${n}&last=${rest[n - 1]}>; rel="next"` } : {};
     return { status: 200, headers, body: JSON.stringify({ tags: rest.slice(0, n) }) };
   };
 }

@@ -99,9 +99,9 @@ describe('a registry that does not delete', () => {
 });
 
 describe('a registry with more tags than fit on a page', () => {
-  async function crowded(others) {
+  async function crowded(others, links = true) {
     const found = await place();
-    pageTags(found.relay, REGISTRY, others);
+    pageTags(found.relay, REGISTRY, others, links);
     return found;
   }
 
@@ -121,6 +121,17 @@ describe('a registry with more tags than fit on a page', () => {
     const { open } = await crowded(pastTags(3000).filter((tag) => tag.startsWith('v')));
     await (await open()).prepare(await sampleRelease());
     expect(await (await open()).prepared(COMPONENTS)).toMatchObject([{ tag: TAG }]);
+  });
+
+  it.for([true, false])('has every release listed, with links to next pages: %s', async (links) => {
+    const store = await (await crowded(pastTags(1500), links)).open();
+    expect(await store.publishedTags(['orb-ui'])).toHaveLength(1500);
+  });
+
+  it('has each release listed once if it answers every request with one full page', async () => {
+    const { open, relay } = await place();
+    relay.rule = () => ({ status: 200, body: JSON.stringify({ tags: pastTags(500) }) });
+    expect(await (await open()).publishedTags(['orb-ui'])).toHaveLength(500);
   });
 
   it('is searched to the end for the attempts at one tag', async () => {

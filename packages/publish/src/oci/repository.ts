@@ -16,7 +16,8 @@ const ANY_MANIFEST = [
   'application/vnd.docker.distribution.manifest.list.v2+json',
 ].join(', ');
 
-const FIRST_PAGE = 'tags/list?n=1000';
+const PAGE_SIZE = 1000;
+const FIRST_PAGE = `tags/list?n=${PAGE_SIZE}`;
 
 const tagsSchema = v.object({ tags: v.nullish(v.array(v.string()), []) });
 
@@ -43,7 +44,7 @@ export class Repository {
       tags.push(...page.tags);
       url = page.next;
     }
-    return tags;
+    return [...new Set(tags)];
   }
 
   /** The first page, unless the address of another is given. */
@@ -53,7 +54,14 @@ export class Repository {
     const page = parseJson(tagsSchema, body);
     if (!page) throw badReply(`${this.location} did not answer with a list of tags.`);
     const link = /<([^>]+)>\s*;\s*rel="?next/.exec(String(reply.message.headers.link))?.[1];
-    return { tags: page.tags, next: link ? this.registry.transport.resolve(link, url) : undefined };
+    const { tags } = page;
+    if (link) return { tags, next: this.registry.transport.resolve(link, url) };
+    // The link is optional, so a full page may not be the last.
+    const last = tags.length === PAGE_SIZE && tags.at(-1);
+    return {
+      tags,
+      next: last ? this.url(`${FIRST_PAGE}&last=${encodeURIComponent(last)}`) : undefined,
+    };
   }
 
   async manifest(tag: string): Promise<(Manifest & { digest: string }) | undefined> {
