@@ -44,8 +44,7 @@ test('nx g writes five workflows, and sends files to GitHub unless told otherwis
   expect(printed).toContain('No destination is GitHub');
 });
 
-test('the validator does refuse a broken workflow', async (context) => {
-  requirePrograms(context, 'actionlint');
+test('the validator does refuse a broken workflow', async () => {
   const text = readFileSync(join((await written()).root, MAIN), 'utf8');
   expect(await workflowErrors(text.replace('runs-on', 'runs_on'))).not.toEqual([]);
   expect(await workflowErrors(text.replace('needs.plan', 'nedes.plan'))).not.toEqual([]);
@@ -164,7 +163,8 @@ const SERVERS = [
   { type: 'oci', repository: 'registry.example.com/acme' },
 ];
 
-test('actionlint finds nothing, and does refuse a broken workflow', async () => {
+test('actionlint finds nothing, and does refuse a broken workflow', async (context) => {
+  requirePrograms(context, 'actionlint');
   for (const options of [{}, { destinations: SERVERS, remote: 'upstream' }]) {
     const texts = textsIn((await written(options)).root);
     for (const [name, text] of texts) expect(actionlintErrors(text), name).toEqual([]);
