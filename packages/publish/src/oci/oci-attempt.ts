@@ -23,6 +23,12 @@ export function parseAttemptTag(tag: string): AttemptName | [] {
   return id && version ? { id, contents, version } : [];
 }
 
+/** The names of all attempts at one release, from every page of tags. */
+export async function attemptNamesAt(repository: Repository, tag: string): Promise<AttemptName[]> {
+  const names = (await repository.tags()).flatMap(parseAttemptTag);
+  return names.filter(({ version }) => version === registryTag(tag));
+}
+
 /**
  * One attempt: a manifest under a tag of its own, which keeps its blobs from being collected.
  * Publishing writes the same layers under the release's tag.
@@ -84,8 +90,8 @@ export class OciAttempt extends ServerAttempt<LayerFiles> {
 
   protected async intents(): Promise<Intent<LayerFiles>[]> {
     const intents: Intent<LayerFiles>[] = [];
-    for (const name of (await this.repository.tags()).flatMap(parseAttemptTag)) {
-      if (!name.contents || name.version !== registryTag(this.tag)) continue;
+    for (const name of await attemptNamesAt(this.repository, this.tag)) {
+      if (!name.contents) continue;
       const attempt = this.sibling(name);
       if (await attempt.exists()) intents.push({ contents: name.contents, attempt });
     }

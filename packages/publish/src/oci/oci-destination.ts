@@ -12,8 +12,8 @@ import { sideBySide } from '../network/side-by-side';
 import { newAttemptId, withRecords } from '../server-attempt';
 import { splitRepository } from './address';
 import { publishedIn } from './layer-files';
-import { checkTagLength, componentPath, registryTag, releaseTagOf } from './names';
-import { type AttemptName, OciAttempt, parseAttemptTag } from './oci-attempt';
+import { checkTagLength, componentPath, releaseTagOf } from './names';
+import { type AttemptName, OciAttempt, attemptNamesAt, parseAttemptTag } from './oci-attempt';
 import { Registry } from './registry';
 import { Repository } from './repository';
 
@@ -68,9 +68,7 @@ export class OciDestination implements Destination {
 
   async *search(tag: string): AsyncGenerator<PreparedRelease> {
     const { component } = requireTag(tag);
-    const names = (await this.repositoryOf(component).tags())
-      .flatMap(parseAttemptTag)
-      .filter(({ version }) => version === registryTag(tag));
+    const names = await attemptNamesAt(this.repositoryOf(component), tag);
     yield* await withRecords(await this.existing(component, names));
   }
 
