@@ -95,6 +95,25 @@ test('a release reads one page of tags at a time, and is finished from an attemp
   await succeeds(other.orb('verify solo/v0.0.2+KK'));
 });
 
+test('audit reports a release whose attempt is on a later page, and publish --tag finishes it', async () => {
+  const relay = await relayForTest(`http://${REGISTRY}`);
+  pageTags(
+    relay,
+    REGISTRY,
+    pastTags(3000).filter((tag) => tag.startsWith('pending-')),
+  );
+  const repo = Monorepo.create({
+    ...builtBy('test -z "$NO_BUILD" && date +%N > "$ORB_RELEASE_OUT/solo"'),
+    destinations: [{ type: 'oci', repository: `${relay.host}/${freshName()}` }],
+  });
+  await killAt('after-push', (env) => repo.orb('release solo', env));
+  const other = repo.freshClone();
+  const { findings } = (await other.orb('audit --json')).json();
+  expect(findings).toMatchObject([{ kind: 'unpublished', tag: TAG }]);
+  await succeeds(other.orb(`publish --tag=${TAG}`, { NO_BUILD: '1' }));
+  await succeeds(other.orb(`verify ${TAG}`));
+});
+
 test('a wrong bucket or a missing right to push fails before the build', async () => {
   const relay = await relayForTest(`http://${REGISTRY}`);
   relay.rule = ({ method }) => (method === 'POST' ? { status: 403 } : undefined);
